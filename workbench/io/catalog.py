@@ -12,7 +12,7 @@ import networkx as nx
 import topohub
 
 from workbench.io.examples import EXAMPLES, MISSING
-from workbench.io.labels import unique_names
+from workbench.io.meaning.labels import unique_names
 from workbench.model.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:

@@ -13,12 +13,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from workbench.io import conventions, limits, portable
+from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.formats import gml, graphml, markup, node_link, pajek, sndlib
+from workbench.io.files import markup, portable
+from workbench.io.files.source import content_of, name_of, text_of
+from workbench.io.formats.graphs import gml, graphml, node_link, pajek
+from workbench.io.formats.infrastructure import sndlib
+from workbench.io.meaning import conventions
 from workbench.io.options import Options, listed
 from workbench.io.roles import LINK_ROLES, NODE_KEYS, folded
-from workbench.io.source import content_of, name_of, text_of
 from workbench.io.tables import delimited, header, links, matrix, workbook
 from workbench.io.tables import nodes as node_table
 from workbench.io.tables.grid import Grid, cell_text

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import networkx as nx
 
-from workbench.io import limits, portable
-from workbench.io.formats import gml, graphml, node_link
+from workbench.io import limits
+from workbench.io.files import portable
+from workbench.io.formats.graphs import gml, graphml, node_link
 from workbench.io.options import Options
 from workbench.io.reading import read_quietly
 from workbench.io.tables import writing as tables

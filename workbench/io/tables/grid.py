@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.io import limits
-from workbench.io.numerals import Stored, marks_shown, split_numeral
-from workbench.io.quantities import Field
+from workbench.io.meaning.numerals import Stored, marks_shown, split_numeral
+from workbench.io.meaning.quantities import Field
 from workbench.model.errors import InputError
 
 #: Text that a spreadsheet would take for a formula, or a reader for a comment, and its

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.io.labels import is_plain_integer
-from workbench.io.numerals import is_numeral
+from workbench.io.meaning.labels import is_plain_integer
+from workbench.io.meaning.numerals import is_numeral
 from workbench.io.options import Options, quoted
 from workbench.io.roles import LINK_QUANTITIES, folded, paired_ends, role_of, unclear
 from workbench.io.tables.grid import Grid, tidy

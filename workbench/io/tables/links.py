@@ -6,12 +6,12 @@ import re
 from itertools import chain
 
 from workbench.io import limits
-from workbench.io.conventions import store
 from workbench.io.draft import Draft
-from workbench.io.labels import is_plain_integer, typed_names
-from workbench.io.numerals import is_numeral
+from workbench.io.meaning.conventions import store
+from workbench.io.meaning.labels import is_plain_integer, typed_names
+from workbench.io.meaning.numerals import is_numeral
+from workbench.io.meaning.quantities import read_quantities
 from workbench.io.options import Options, listed, quoted
-from workbench.io.quantities import read_quantities
 from workbench.io.roles import (
     LINK_QUANTITIES,
     LINK_ROLES,

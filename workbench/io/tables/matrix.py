@@ -8,8 +8,8 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.labels import typed_names, unique_names
-from workbench.io.numerals import is_numeral, split_numeral
+from workbench.io.meaning.labels import typed_names, unique_names
+from workbench.io.meaning.numerals import is_numeral, split_numeral
 from workbench.io.options import Options, listed, quoted
 from workbench.io.tables.grid import Grid
 from workbench.io.tables.header import ROWS_SEARCHED

@@ -7,10 +7,10 @@ from typing import Any
 
 import networkx as nx
 
-from workbench.io.conventions import merge_positions, store
-from workbench.io.labels import is_plain_integer
+from workbench.io.meaning.conventions import merge_positions, store
+from workbench.io.meaning.labels import is_plain_integer
+from workbench.io.meaning.quantities import read_quantities
 from workbench.io.options import Options, listed, quoted
-from workbench.io.quantities import read_quantities
 from workbench.io.roles import (
     NODE_KEYS,
     NODE_QUANTITIES,

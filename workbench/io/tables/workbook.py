@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from workbench.io import limits
-from workbench.io.numerals import Stored
+from workbench.io.meaning.numerals import Stored
 from workbench.io.tables.grid import Grid, cell_text
 from workbench.model.errors import InputError
 

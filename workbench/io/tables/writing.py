@@ -10,9 +10,9 @@ from typing import Any
 import networkx as nx
 
 from workbench.io import limits
+from workbench.io.files.portable import is_pair, is_rounded, plain
+from workbench.io.meaning.quantities import SMALL_Q
 from workbench.io.options import listed
-from workbench.io.portable import is_pair, is_rounded, plain
-from workbench.io.quantities import SMALL_Q
 from workbench.io.roles import folded, role_of
 from workbench.io.tables.grid import NEEDS_APOSTROPHE
 from workbench.io.tables.links import DIRECTION_HEADINGS

@@ -19,7 +19,7 @@ import numpy as np
 
 from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.labels import is_plain_integer, typed_names, unique_names
+from workbench.io.meaning.labels import is_plain_integer, typed_names, unique_names
 from workbench.io.options import listed
 from workbench.model.errors import InputError
 from workbench.model.probability import is_number, is_probability

@@ -9,8 +9,8 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
+from workbench.io.files.portable import Abilities, Flat, of_one_simple_kind
 from workbench.io.options import listed
-from workbench.io.portable import Abilities, Flat, of_one_simple_kind
 from workbench.model.errors import InputError
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from workbench.io.draft import Draft
-from workbench.io.formats.markup import Element, walk
+from workbench.io.files.markup import Element, walk
+from workbench.io.files.portable import UNPRINTABLE, Abilities, Flat, of_one_simple_kind
 from workbench.io.options import Options, quoted
-from workbench.io.portable import UNPRINTABLE, Abilities, Flat, of_one_simple_kind
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _KINDS = {str: "string", bool: "boolean", int: "long", float: "double"}

@@ -11,7 +11,7 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.formats.markup import Element, walk
+from workbench.io.files.markup import Element, walk
 from workbench.io.options import quoted
 
 _COSTS = ("pre_installed_capacity", "pre_installed_capacity_cost", "routing_cost", "setup_cost")

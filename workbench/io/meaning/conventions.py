@@ -12,10 +12,10 @@ import networkx as nx
 
 from workbench.io.derive import great_circle, zoo_speed
 from workbench.io.draft import Draft
-from workbench.io.labels import typed_names, unique_names
-from workbench.io.numerals import Stored
+from workbench.io.meaning.labels import typed_names, unique_names
+from workbench.io.meaning.numerals import Stored
+from workbench.io.meaning.quantities import Field, read_quantities
 from workbench.io.options import Options
-from workbench.io.quantities import Field, read_quantities
 from workbench.io.roles import (
     LINK_QUANTITIES,
     NODE_QUANTITIES,

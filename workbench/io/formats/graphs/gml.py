@@ -14,8 +14,8 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
+from workbench.io.files.portable import Abilities, Flat, of_one_simple_kind
 from workbench.io.options import Options, line_at, quoted
-from workbench.io.portable import Abilities, Flat, of_one_simple_kind
 
 _ENTRY = re.compile(
     r"""\s*+(?:

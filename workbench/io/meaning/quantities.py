@@ -9,7 +9,7 @@ from decimal import Context, Decimal
 from typing import Any
 
 from workbench.io.limits import cancellable
-from workbench.io.numerals import AmbiguousNumber, split_numeral
+from workbench.io.meaning.numerals import AmbiguousNumber, split_numeral
 from workbench.io.options import quoted
 from workbench.io.roles import UNITS, unit_of
 from workbench.model.errors import InputError

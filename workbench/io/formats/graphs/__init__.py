@@ -1,0 +1,1 @@
+"""Formats for graphs of any kind."""

@@ -1,0 +1,1 @@
+"""The formats of power, water, road and telecom engineers."""

@@ -1,0 +1,1 @@
+"""From the words and numbers in a file to names, probabilities and other checked attributes."""
