@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import networkx as nx
 
+from workbench.io.account import account_of, attach
 from workbench.model.components import Components
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Network
@@ -34,7 +35,7 @@ def with_lengths(G: nx.Graph) -> nx.Graph:
     """
     network = Network(G)
     _measure(network)
-    return network.graph()
+    return attach(network.graph(), account_of(G))
 
 
 def with_p_from_length(
@@ -67,7 +68,7 @@ def with_p_from_length(
     lengths = _amounts(network.links, "length", length)
     for data, km in zip(network.links.attributes, lengths, strict=True):
         data.update(p=math.exp(rate * km), q=abs(math.expm1(rate * km)))
-    return network.graph()
+    return attach(network.graph(), account_of(G))
 
 
 def with_p_from_mtbf(
@@ -101,7 +102,7 @@ def with_p_from_mtbf(
             raise InputError(
                 f"The {nodes.describe(i)} has an {has} and no {lacks}: give node_{lacks}=."
             )
-    return network.graph()
+    return attach(network.graph(), account_of(G))
 
 
 def with_capacities(G: nx.Graph, missing: Amount | None = None) -> nx.Graph:
@@ -122,7 +123,7 @@ def with_capacities(G: nx.Graph, missing: Amount | None = None) -> nx.Graph:
             data["capacity"], network.attributes["capacity_unit"] = speed, "Mbit/s"
     gaps = [i for i, data in enumerate(links.attributes) if data.get("capacity") is None]
     if not gaps:
-        return network.graph()
+        return attach(network.graph(), account_of(G))
     if missing is None:
         raise InputError(
             f"{len(gaps):,} of {len(links):,} links have no capacity, such as "
@@ -146,7 +147,7 @@ def with_capacities(G: nx.Graph, missing: Amount | None = None) -> nx.Graph:
     network.attributes["capacity_note"] = (
         f"The capacities of {len(gaps):,} of the {len(links):,} links are assumed."
     )
-    return network.graph()
+    return attach(network.graph(), account_of(G))
 
 
 def zoo_speed(link: Mapping[Any, Any]) -> float | None:

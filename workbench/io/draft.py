@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Set
+from collections.abc import Callable, Container, Hashable, Set
 from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
 
 from workbench.io import limits
-from workbench.io.options import Options, listed, quoted
+from workbench.io.meaning import directions
+from workbench.io.options import Options, counted, listed, quoted
 from workbench.model.errors import InputError
 
 
@@ -36,6 +37,12 @@ class Draft:
     #: By link number: whether it is an arc, and its key among parallel links.
     directions: dict[int, bool] = field(default_factory=dict)
     keys: dict[int, Hashable] = field(default_factory=dict)
+    #: The links that the file means as one direction of a two-way link which it lists twice.
+    both_ways: Container[int] = ()
+    #: By link number: why it is no part of the network, such as "out of service".
+    absent: dict[int, str] = field(default_factory=dict)
+    #: The identifiers of the nodes that supply the others.
+    sources: list[Hashable] = field(default_factory=list)
 
     def error(self, place: int, problem: str) -> InputError:
         where = self.where(place)
@@ -67,6 +74,10 @@ class Draft:
         if len(self.links) > limits.MOST_LINKS:
             limits.require_size(links=len(self.links))
 
+    def leave_out(self, reason: str) -> None:
+        """Keep the link that was added last out of the network, and say so in the account."""
+        self.absent[len(self.links) - 1] = reason
+
     def drop_groups(self, groups: Set[Hashable], options: Options) -> None:
         """Leave out the frames that a drawing puts round its nodes."""
         frames = groups and groups - {*self.tails, *self.heads}
@@ -94,12 +105,16 @@ class Draft:
         names = list(self.nodes) if self.names is None else self.names
         name_of = dict(zip(self.nodes, names, strict=True))
         tails, heads = self._named(self.tails, name_of), self._named(self.heads, name_of)
-        links = list(self.links)
-        directed, two_way = self._direction(options)
-        for i in two_way:
-            tails.append(heads[i])
-            heads.append(tails[i])
-            links.append(dict(links[i]))
+        if self.sources:
+            self.graph["sources"] = [name_of[node] for node in dict.fromkeys(self.sources)]
+        self._account_for_absent(tails, heads, options)
+        present = [i for i in range(len(self.links)) if i not in self.absent]
+        directed, kept, two_way = directions.settle(self, present, options)
+        tails, heads = (
+            [one[i] for i in kept] + [other[i] for i in two_way]
+            for one, other in ((tails, heads), (heads, tails))
+        )
+        links = [self.links[i] for i in kept + two_way]
 
         def empty(kind: type[nx.Graph]) -> nx.Graph:
             G = kind()
@@ -116,15 +131,17 @@ class Draft:
             return G
         G = empty(nx.MultiDiGraph if directed else nx.MultiGraph)
         for i, (u, v) in enumerate(limits.cancellable(zip(tails, heads, strict=True))):
-            key = self.keys.get(i)
+            key = self.keys.get(kept[i]) if i < len(kept) else None
             key = G.add_edge(u, v, None if key is None or G.has_edge(u, v, key) else key)
             G.get_edge_data(u, v, key).update(links[i])
-        if not directed and _lists_both_ways(tails, heads):
-            options.warnings.append(
-                "Every link is listed in both directions, and was read as two parallel links, "
-                "which is more reliable than one. If they are arcs, give directed=True."
-            )
+        if not directed and options.reciprocal is None:
+            directions.warn_if_listed_both_ways(tails, heads, options)
         return G
+
+    def _account_for_absent(self, tails: list[Any], heads: list[Any], options: Options) -> None:
+        for reason in dict.fromkeys(self.absent.values()):
+            links = [f"{tails[i]}–{heads[i]}" for i, why in self.absent.items() if why == reason]
+            options.left_out.append(f"{counted(len(links), 'link')}, {reason}: {listed(links)}.")
 
     def _named(self, ends: list[Any], name_of: dict[Hashable, Any]) -> list[Any]:
         try:
@@ -135,20 +152,6 @@ class Draft:
                 self.link_places[ends.index(unknown)],
                 f"the link ends at {quoted(unknown)}, which is not one of the nodes.",
             ) from None
-
-    def _direction(self, options: Options) -> tuple[bool, list[int]]:
-        """Whether the graph is directed, and the links that then need an arc back."""
-        kinds = set(self.directions.values())
-        if len(self.directions) < len(self.links) or not kinds:
-            kinds.add(self.directed)
-        if len(kinds) == 1 or options.directed is False:
-            return kinds.pop() if options.directed is None else options.directed, []
-        two_way = [i for i in range(len(self.links)) if not self.directions.get(i, self.directed)]
-        options.warnings.append(
-            f"The file mixes arcs and undirected links, so the network is directed. Each of the "
-            f"{len(two_way):,} undirected links became two arcs, which fail independently."
-        )
-        return True, two_way
 
 
 def _is_identifier(value: Any) -> bool:
@@ -162,8 +165,3 @@ def _has_parallel_links(tails: list[Any], heads: list[Any], directed: bool) -> b
     if len(arcs) < len(tails) or directed:
         return len(arcs) < len(tails)
     return any((v, u) in arcs and u != v for u, v in zip(tails, heads, strict=True))
-
-
-def _lists_both_ways(tails: list[Any], heads: list[Any]) -> bool:
-    arcs = {(u, v) for u, v in zip(tails, heads, strict=True) if u != v}
-    return len(arcs) > 2 and all((v, u) in arcs for u, v in arcs)

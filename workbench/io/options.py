@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from workbench.io.account import Account, Use
+
 _LONGEST_QUOTE = 60
 
 
@@ -18,8 +20,30 @@ class Options:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    reciprocal: str | None = None
+    tolerance: float | None = None
     #: Interpretations that the user should know of. They are issued once reading has succeeded.
     warnings: list[str] = field(default_factory=list)
+    #: The rest of the account: columns by `use`, and whole sentences.
+    used: list[Use] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    merged: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    #: What the account calls the table that is being read.
+    table: str = ""
+
+    def use(self, column: str, role: str = "", unit: str = "", table: str = "") -> None:
+        """Note a column's role, and its unit in the file."""
+        self.used.append(Use(table or self.table, str(column), role, unit))
+
+    def account(self, file: str, format: str) -> Account:
+        parts: tuple[list[Any], ...]
+        parts = (self.used, self.left_out, self.merged, self.assumed, self.warnings)
+        return Account(file, format, *(tuple(dict.fromkeys(part)) for part in parts))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def quoted(value: object) -> str:

@@ -12,16 +12,17 @@ from pathlib import Path
 import networkx as nx
 
 from workbench.io import limits
-from workbench.io.files import portable
-from workbench.io.formats.graphs import gml, graphml, node_link
+from workbench.io.files import registry
 from workbench.io.options import Options
 from workbench.io.reading import read_quietly
 from workbench.io.tables import writing as tables
 from workbench.model.errors import InputError, WorkbenchWarning, require_choice
 from workbench.model.network import require_graph
 
-_WRITERS = {"graphml": graphml, "gml": gml, "json": node_link}
+_WRITERS = {name: known.write for name, known in registry.formats().items() if known.write}
 FORMATS = (*_WRITERS, "csv")
+_BY_SUFFIX = {s: name for name in _WRITERS for s in registry.formats()[name].suffixes}
+_BY_SUFFIX[".csv"] = "csv"
 
 
 def write(
@@ -46,10 +47,10 @@ def write(
     require_graph(G)
     target = _target(path)
     if format is None:
-        format = Path(path).suffix.lower().removeprefix(".")
-        if format not in FORMATS:
+        format = _BY_SUFFIX.get(Path(path).suffix.lower())
+        if format is None:
             raise InputError(
-                f"The name {Path(path).name!r} does not end in .graphml, .gml, .json or .csv. "
+                f"The name {Path(path).name!r} ends in none of {', '.join(_BY_SUFFIX)}. "
                 "Change it, or give format= (--to in the shell)."
             )
     require_choice("format", format, FORMATS)
@@ -60,8 +61,7 @@ def write(
         elif nodes is not None:
             raise InputError(f"nodes= is for CSV only: {format} holds the nodes itself.")
         else:
-            module = _WRITERS[format]
-            files = {target: module.lines(portable.flatten(G, module.ABILITIES, losses))}
+            files = {target: _WRITERS[format](G, losses)}
         _replace(files)
     for loss in losses:
         warnings.warn(f"{target.name}: {loss}", WorkbenchWarning, stacklevel=2)

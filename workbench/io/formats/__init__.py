@@ -1,1 +1,4 @@
-"""One module for each format that describes a whole network."""
+"""One module for each format that describes a whole network.
+
+A module in this folder or below it that sets `FORMAT = Format(...)` is found by itself.
+"""

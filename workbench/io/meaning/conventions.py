@@ -143,7 +143,7 @@ def store(records: list[dict[Any, Any]], values: Mapping[str, list[Any]]) -> Non
                 data[name] = value
 
 
-def add_missing_lengths(G: nx.Graph) -> None:
+def add_missing_lengths(G: nx.Graph, options: Options) -> None:
     """Where a file places its nodes on the globe and gives no lengths, measure its links."""
     if G.graph.get("coordinates") != "geographic":
         return
@@ -154,6 +154,8 @@ def add_missing_lengths(G: nx.Graph) -> None:
         if u in positions and v in positions:
             data["length"] = great_circle(positions[u], positions[v])
             G.graph["length_unit"] = "km"
+    if any("length" in data for _, _, data in G.edges(data=True)):
+        options.assumed.append("Lengths are great circles between the nodes' positions.")
 
 
 def _name_by_labels(draft: Draft) -> None:

@@ -22,6 +22,7 @@ from workbench.io.roles import (
     paired_ends,
     role_of,
     unclear,
+    unit_of,
     warn_of_unused_probability,
 )
 from workbench.io.tables.grid import Grid, Table, whole_numbers
@@ -89,6 +90,11 @@ def parse(grid: Grid, layout: Layout, options: Options) -> Draft:
         if folded(table.header[column]) == "name":
             found["name"] = column
     values |= table.others(found.values(), taken=("p", "q", *values), mark=mark)
+    for role, i in sorted(found.items(), key=lambda item: item[1]):
+        options.use(table.header[i], role, unit_of(table.header[i], role))
+    for i, heading in enumerate(table.header):
+        if i not in found.values() and heading:
+            options.use(heading)
     draft.links = [{} for _ in range(len(table))]
     store(draft.links, values)
     return draft

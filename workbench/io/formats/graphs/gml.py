@@ -14,7 +14,9 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.files.portable import Abilities, Flat, of_one_simple_kind
+from workbench.io.files.document import COMMENTS
+from workbench.io.files.portable import Abilities, Flat, flatten, of_one_simple_kind
+from workbench.io.files.registry import Format
 from workbench.io.options import Options, line_at, quoted
 
 _ENTRY = re.compile(
@@ -27,6 +29,10 @@ _ENTRY = re.compile(
 )
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|\w{2,10});")
 _NEEDS_REFERENCE = re.compile(r'[^ -~]|["&]')
+_SIGNATURE = (
+    rf'{COMMENTS}(?:Creator[ \t]+"|'
+    rf'(?:\w++[ \t]++(?:"[^"]*+"|[^\s{{]++){COMMENTS})*?graph\s*+\[)'
+)
 _KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 ABILITIES = Abilities(
@@ -148,3 +154,15 @@ def _written(value: str | float) -> str:
     # A GML real must have a point: networkx reads 1e-05 as 1.
     text = repr(value)
     return text if "." in text else text.replace("e", ".0e")
+
+
+FORMAT = Format(
+    name="gml",
+    title="GML",
+    recognises=lambda document: document.starts_with(_SIGNATURE),
+    read=lambda document, options: parse(document.text, options),
+    write=lambda G, losses: lines(flatten(G, ABILITIES, losses)),
+    suffixes=(".gml",),
+    general=True,
+    guesses_roles=True,
+)

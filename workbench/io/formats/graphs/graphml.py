@@ -10,7 +10,8 @@ from xml.sax.saxutils import escape, quoteattr
 
 from workbench.io.draft import Draft
 from workbench.io.files.markup import Element, walk
-from workbench.io.files.portable import UNPRINTABLE, Abilities, Flat, of_one_simple_kind
+from workbench.io.files.portable import UNPRINTABLE, Abilities, Flat, flatten, of_one_simple_kind
+from workbench.io.files.registry import Format
 from workbench.io.options import Options, quoted
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -155,3 +156,15 @@ def _text(value: str | float) -> str:
     if isinstance(value, str):
         return escape(value, {"\r": "&#13;"})
     return str(value).lower().replace("inf", "Infinity").replace("nan", "NaN")
+
+
+FORMAT = Format(
+    name="graphml",
+    title="GraphML",
+    recognises=lambda document: document.starts_with(r"\s*+<(?s:.*?)(?<=[<:])graphml\b"),
+    read=lambda document, options: parse(document.text, options),
+    write=lambda G, losses: lines(flatten(G, ABILITIES, losses)),
+    suffixes=(".graphml",),
+    general=True,
+    guesses_roles=True,
+)

@@ -9,7 +9,8 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
-from workbench.io.files.portable import Abilities, Flat, of_one_simple_kind
+from workbench.io.files.portable import Abilities, Flat, flatten, of_one_simple_kind
+from workbench.io.files.registry import Format
 from workbench.io.options import listed
 from workbench.model.errors import InputError
 
@@ -32,8 +33,7 @@ def _is_json(value: Any, depth: int = 0) -> bool:
 ABILITIES = Abilities(holds_values=_is_json, holds_key=_is_json, reserved=("directed",))
 
 
-def parse(text: str) -> Draft:
-    document = _loaded(text)
+def parse(document: Any) -> Draft:
     if isinstance(document, list):
         document = {"links": document}
     if not isinstance(document, dict):
@@ -73,22 +73,6 @@ def parse(text: str) -> Draft:
     return draft
 
 
-def _loaded(text: str) -> Any:
-    try:
-        document = json.loads(text)
-    except RecursionError:
-        limits.require_nesting(limits.MOST_NESTING + 1)
-        raise
-    except ValueError as error:
-        raise InputError(f"The JSON is damaged or cut short: {error}.") from None
-    level, depth = [document], 0
-    while level := [item for item in level if isinstance(item, list | dict)]:
-        depth += 1
-        limits.require_nesting(depth)
-        level = [part for item in level for part in (item.values() if type(item) is dict else item)]
-    return document
-
-
 def _hashable(value: Any) -> Any:
     return tuple(map(_hashable, value)) if isinstance(value, list) else value
 
@@ -113,3 +97,15 @@ def lines(flat: Flat) -> Iterator[str]:
         ends = {"source": flat.names[tail], "target": flat.names[head]}
         yield f"{',' if i else ''}\n  {encode(ends | data)}"
     yield "\n]}\n"
+
+
+FORMAT = Format(
+    name="json",
+    title="node-link JSON",
+    recognises=lambda document: document.is_json,
+    read=lambda document, options: parse(document.json),
+    write=lambda G, losses: lines(flatten(G, ABILITIES, losses)),
+    suffixes=(".json",),
+    general=True,
+    guesses_roles=True,
+)

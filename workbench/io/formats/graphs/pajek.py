@@ -8,6 +8,8 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
+from workbench.io.files.document import COMMENTS
+from workbench.io.files.registry import Format
 from workbench.io.options import Options, quoted
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -178,3 +180,13 @@ def _parameters(words: list[str]) -> dict[str, Any]:
         else:
             data["pattern" if name == "p" and word.isalpha() else name] = (*numbers, word)[0]
     return data
+
+
+FORMAT = Format(
+    name="pajek",
+    title="Pajek",
+    recognises=lambda document: document.starts_with(rf"{COMMENTS}\*(?:vertices|network)\b"),
+    read=lambda document, options: parse(document.text, options),
+    suffixes=(".net", ".paj"),
+    guesses_roles=True,
+)

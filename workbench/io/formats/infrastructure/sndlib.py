@@ -11,10 +11,17 @@ from typing import Any
 
 from workbench.io import limits
 from workbench.io.draft import Draft
+from workbench.io.files.document import COMMENTS, Document
 from workbench.io.files.markup import Element, walk
-from workbench.io.options import quoted
+from workbench.io.files.registry import Format
+from workbench.io.options import Options, quoted
 
 _COSTS = ("pre_installed_capacity", "pre_installed_capacity_cost", "routing_cost", "setup_cost")
+_SIGNATURE = rf"\s*+<(?s:.*?)networkStructure\b|{COMMENTS}(?:\?SNDlib|(?:META|NODES) *\(\s*\n)"
+
+
+def read(document: Document, options: Options) -> Draft:
+    return (parse_xml if document.starts_with(r"\s*+<") else parse_native)(document.text)
 
 
 def parse_native(text: str) -> Draft:
@@ -133,3 +140,13 @@ def _finished(draft: Draft, geographic: bool) -> Draft:
     # Names stay text even where they are digits, as in the catalogue's copies of these networks.
     draft.names = list(draft.nodes)
     return draft
+
+
+FORMAT = Format(
+    name="sndlib",
+    title="SNDlib",
+    recognises=lambda document: document.starts_with(_SIGNATURE),
+    read=read,
+    suffixes=(),
+    guesses_roles=True,
+)

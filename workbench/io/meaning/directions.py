@@ -1,0 +1,109 @@
+"""Settle which way each link runs, and which pairs of rows are one link."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from workbench.io.options import Options, counted, quoted
+from workbench.model.errors import InputError
+
+if TYPE_CHECKING:
+    from workbench.io.draft import Draft
+
+# What two directions must share to be plainly the same link.
+_MEASURES = ("p", "q", "length", "capacity", "mtbf", "mttr")
+
+
+def settle(draft: Draft, links: list[int], options: Options) -> tuple[bool, list[int], list[int]]:
+    """Whether the network is directed, the links that stay, and those that need an arc back."""
+    if options.reciprocal == "merge" and options.directed:
+        raise InputError("reciprocal='merge' makes undirected links, so leave out directed=True.")
+    kinds = {draft.directions.get(i, draft.directed) for i in links} or {draft.directed}
+    twice = [i for i in links if i in draft.both_ways] if options.reciprocal != "keep" else []
+    if options.reciprocal == "merge":
+        kept = _merged(draft, links, pairs(draft, links), options)
+        if options.directed is None and True in kinds and 2 * len(kept) > len(links):
+            options.warnings.append(
+                f"Merging made the network undirected, so the "
+                f"{counted(2 * len(kept) - len(links), 'link')} listed one way only now run both "
+                "ways. If that is right, give directed=False too."
+            )
+        return False, kept, []
+    if not (True in kinds if options.directed is None else options.directed):
+        return False, _merged(draft, links, pairs(draft, twice), options), []
+    if len(kinds) == 1:
+        return True, links, []
+    paired = {i for pair in pairs(draft, twice) for i in pair}
+    two_way = [i for i in links if not draft.directions.get(i, draft.directed) and i not in paired]
+    if two_way:
+        options.warnings.append(
+            f"The file mixes arcs and undirected links, so the network is directed. Each of the "
+            f"{len(two_way):,} undirected links became two arcs, which fail independently."
+        )
+    if paired:
+        options.assumed.append(
+            "A two-way link that is listed in both directions is those two arcs, which fail "
+            "independently. For one link in their place, give directed=False."
+        )
+    return True, links, two_way
+
+
+def pairs(draft: Draft, links: Iterable[int]) -> list[tuple[int, int]]:
+    """Each link with one that is listed the other way; among parallel ones, with its like."""
+    found = []
+    for measures in (_MEASURES, ()):
+        waiting: dict[Any, list[int]] = defaultdict(list)
+        for i in links:
+            tail, head = draft.tails[i], draft.heads[i]
+            values = tuple(repr(draft.links[i].get(name)) for name in measures)
+            if tail != head and (opposite := waiting.get((head, tail, values))):
+                found.append((opposite.pop(), i))
+            else:
+                waiting[tail, head, values].append(i)
+        links = sorted(i for left in waiting.values() for i in left)
+    return found
+
+
+def _merged(
+    draft: Draft, links: list[int], twins: list[tuple[int, int]], options: Options
+) -> list[int]:
+    if not twins:
+        return links
+    differing: dict[str, int] = {}
+    for first, second in twins:
+        kept, other = draft.links[first], draft.links[second]
+        for name in _MEASURES:
+            if name in kept and name in other and kept[name] != other[name]:
+                differing.setdefault(name, first)
+        groups = [data.get("risk_groups") for data in (kept, other)]
+        if all(isinstance(names, list) for names in groups):
+            kept["risk_groups"] = list(dict.fromkeys(kept["risk_groups"] + other["risk_groups"]))
+        # p and q belong together: half of each row's pair would not add up to 1.
+        own = {*kept, *(("p", "q") if kept.keys() & {"p", "q"} else ())}
+        kept.update({name: value for name, value in other.items() if name not in own})
+    options.merged.append(
+        f"{counted(len(twins), 'pair')} of links listed in both directions became one link each."
+    )
+    if differing:
+        i = next(iter(differing.values()))
+        options.warnings.append(
+            f"The two directions of some links differ in {' and '.join(differing)}, such as "
+            f"{quoted(draft.tails[i])} to {quoted(draft.heads[i])} at "
+            f"{draft.where(draft.link_places[i])}. The direction that is listed first was kept."
+        )
+    dropped = {second for _, second in twins}
+    return [i for i in links if i not in dropped]
+
+
+def warn_if_listed_both_ways(tails: list[Any], heads: list[Any], options: Options) -> None:
+    arcs = {(u, v) for u, v in zip(tails, heads, strict=True) if u != v}
+    twice = sum((v, u) in arcs for u, v in arcs)
+    if twice > 2 and 2 * twice > len(arcs):
+        share = "Every link is" if twice == len(arcs) else "Most links are"
+        options.warnings.append(
+            f"{share} listed in both directions, and read as two parallel links, which is more "
+            "reliable than one. If each pair is one link, give reciprocal='merge'. If they are "
+            "arcs, give directed=True. If they are two links, give reciprocal='keep'."
+        )
