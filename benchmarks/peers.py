@@ -8,7 +8,7 @@ from pathlib import Path
 import networkx as nx
 from harness import best_of
 
-from workbench.engine.ordering import component_order
+from workbench.engine.planning.ordering import component_order
 from workbench.model.budget import Budget
 from workbench.model.network import Network
 

@@ -12,7 +12,8 @@ from oracle import reference_rows
 
 import workbench as wb
 from workbench.analysis import bounds as module
-from workbench.engine.bounding import auto, refinement, tactics, worker
+from workbench.engine.bounding import auto, refinement, tactics
+from workbench.engine.runtime import compile_worker as worker
 from workbench.model.budget import supervised
 
 GRID, CORNERS = wb.grid_network(12), [(0, 0), (11, 11)]

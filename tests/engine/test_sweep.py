@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.engine.exact import connectivity, unreduced
-from workbench.engine.sweep import sweep
+from workbench.engine.exact.solving import connectivity, unreduced
+from workbench.engine.sweep.levels import sweep
 from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
 

@@ -9,8 +9,8 @@ import pytest
 from oracle import links_of, random_case, reference_rows, works
 
 import workbench as wb
-from workbench.engine.exact import structure_diagram
-from workbench.engine.solutions import minimal_solutions, supersets
+from workbench.engine.diagrams.minimal_solutions import minimal_solutions, supersets
+from workbench.engine.exact.solving import structure_diagram
 from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
 

@@ -10,7 +10,7 @@ from oracle import exhaustive, random_case
 from scipy import stats
 
 import workbench as wb
-from workbench.engine import splitting
+from workbench.engine.sampling import splitting
 from workbench.model.budget import supervised
 
 

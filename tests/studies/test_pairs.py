@@ -9,7 +9,7 @@ from oracle import exhaustive, random_case, reference_rows
 import workbench as wb
 from workbench.analysis import new_links
 from workbench.analysis import pairs as pairs_module
-from workbench.engine import pairs as engine
+from workbench.engine.exact import pair_sweep as engine
 
 KINDS = pytest.mark.parametrize(
     ("directed", "node_failures"), list(itertools.product([False, True], repeat=2))

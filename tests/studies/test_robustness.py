@@ -7,7 +7,8 @@ import pytest
 from oracle import links_of
 
 import workbench as wb
-from workbench.engine import attacks, percolation, topology
+from workbench.engine.percolation import attacks, topology
+from workbench.engine.percolation import clusters as percolation
 
 
 def tangle(seed):

@@ -15,7 +15,7 @@ from workbench.analysis.bounds_result import Bounds
 from workbench.analysis.bounds_rounding import Rounding, overlap
 from workbench.analysis.risk import RiskGroup, resolve_groups
 from workbench.engine.bounding.auto import auto
-from workbench.engine.bounding.compiler_clock import compile_seconds
+from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.io.limits import bulk_allocation
 from workbench.model.budget import Budget
 from workbench.model.errors import (

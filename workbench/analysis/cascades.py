@@ -17,15 +17,14 @@ import pandas as pd
 
 from workbench.analysis.executors import Allowance, completed, require_executor, require_seed
 from workbench.analysis.runs import ADVICE, average, require_confidence, require_grid, require_runs
-from workbench.engine.arcs import Flags
-from workbench.engine.attacks import highest_first
-from workbench.engine.percolation import largest_cluster
-from workbench.engine.topology import Topology, shortest_paths
+from workbench.engine.percolation.attacks import highest_first
+from workbench.engine.percolation.clusters import largest_cluster
+from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
 from workbench.model.components import Nodes
 from workbench.model.errors import InputError
 from workbench.model.probability import is_number, require_probability
-from workbench.model.problem import Floats, Ints
+from workbench.model.problem import Flags, Floats, Ints
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:

@@ -18,9 +18,9 @@ from workbench.analysis.minimal_sets import MinimalSets, sets_from
 from workbench.analysis.polynomial import Polynomial, polynomial_of
 from workbench.analysis.result import Reliability
 from workbench.analysis.structure import Structure, has_probabilities, level_names
-from workbench.engine.diagram import FALSE, TRUE
-from workbench.engine.reduction import settled
-from workbench.engine.rows import Evaluator
+from workbench.engine.diagrams.building import FALSE, TRUE
+from workbench.engine.diagrams.vector_passes import Evaluator
+from workbench.engine.reduction.reductions import settled
 from workbench.model.budget import Budget
 from workbench.model.network import Terminals
 from workbench.model.probability import Probability

@@ -25,9 +25,9 @@ from workbench.analysis.executors import (
 )
 from workbench.analysis.risk import RiskGroup, resolve_groups
 from workbench.analysis.runs import require_confidence
-from workbench.engine.arcs import Arcs, as_arcs, count_failures
-from workbench.engine.reduction import CERTAIN, in_series
-from workbench.engine.splitting import irreducible_part, split, start_of
+from workbench.engine.reduction.reductions import CERTAIN, in_series
+from workbench.engine.sampling.arc_sampling import Arcs, as_arcs, count_failures
+from workbench.engine.sampling.splitting import irreducible_part, split, start_of
 from workbench.model.budget import Budget
 from workbench.model.errors import (
     InputError,

@@ -10,9 +10,9 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.structure import Structure
-from workbench.engine.conditioning import conditionals
-from workbench.engine.diagram import FALSE, TRUE, DecisionDiagram
-from workbench.engine.solutions import minimal_solutions, supersets
+from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
+from workbench.engine.diagrams.conditioning import conditionals
+from workbench.engine.diagrams.minimal_solutions import minimal_solutions, supersets
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Network, Terminals

@@ -12,8 +12,8 @@ import numpy as np
 from workbench.analysis.ageing import Ageing
 from workbench.analysis.scenarios import evaluate, outcome_columns
 from workbench.analysis.structure import Structure
+from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.engine.quadrature import area
-from workbench.engine.rows import Evaluator
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network, Terminals

@@ -22,11 +22,11 @@ from workbench.analysis.structure import (
     level_names,
     shape_of,
 )
-from workbench.engine import counting, listing
-from workbench.engine.diagram import DecisionDiagram
-from workbench.engine.minimal import minimal_sets
-from workbench.engine.ordering import component_order
-from workbench.engine.solutions import minimal_solutions
+from workbench.engine.diagrams import counting, listing
+from workbench.engine.diagrams.building import DecisionDiagram
+from workbench.engine.diagrams.minimal_solutions import minimal_solutions
+from workbench.engine.exact.minimal_families import minimal_sets
+from workbench.engine.planning.ordering import component_order
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, TooLargeError, require_choice, require_count

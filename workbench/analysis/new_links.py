@@ -16,9 +16,9 @@ import pandas as pd
 
 from workbench.analysis.executors import Allowance, completed, require_executor
 from workbench.analysis.probability_table import ProbabilityTable
-from workbench.engine.blocks import relevant_links
-from workbench.engine.exact import solve
-from workbench.engine.pairs import shortcut_chances
+from workbench.engine.exact.pair_sweep import shortcut_chances
+from workbench.engine.exact.solving import solve
+from workbench.engine.reduction.blocks import relevant_links
 from workbench.model.budget import Budget
 from workbench.model.components import Links
 from workbench.model.errors import InputError, OutOfMemory

@@ -13,8 +13,8 @@ import pandas as pd
 from workbench.analysis.executors import require_seed
 from workbench.analysis.robustness import transmission_threshold
 from workbench.analysis.runs import ADVICE, average, require_confidence, require_grid, require_runs
-from workbench.engine.percolation import percolate
-from workbench.engine.topology import Topology, shortest_paths
+from workbench.engine.percolation.clusters import percolate
+from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
 from workbench.model.probability import require_probability
 from workbench.model.problem import Floats

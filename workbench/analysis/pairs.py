@@ -14,9 +14,9 @@ import pandas as pd
 
 from workbench.analysis.executors import Allowance, completed, require_executor
 from workbench.analysis.probability_table import ProbabilityTable
-from workbench.engine.exact import solve
-from workbench.engine.pair_blocks import assemble, parts_of, without_idle_links
-from workbench.engine.pairs import connection_chances
+from workbench.engine.exact.pair_blocks import assemble, parts_of, without_idle_links
+from workbench.engine.exact.pair_sweep import connection_chances
+from workbench.engine.exact.solving import solve
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory
 from workbench.model.network import Network

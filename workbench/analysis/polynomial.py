@@ -15,7 +15,7 @@ import numpy as np
 
 from workbench.analysis.scenarios import common_probabilities, curve_points, curve_table
 from workbench.analysis.structure import Structure
-from workbench.engine.counting import power_coefficients
+from workbench.engine.diagrams.counting import power_coefficients
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_choice, require_count

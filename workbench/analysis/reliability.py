@@ -11,10 +11,10 @@ import numpy as np
 from workbench.analysis.order import resolve_order
 from workbench.analysis.result import Reliability
 from workbench.analysis.risk import RiskGroup, resolve_groups
-from workbench.engine.enumeration import enumerate_states
-from workbench.engine.exact import solve, solve_in_order
-from workbench.engine.risk_groups import solve_by_cases, solve_with_groups
-from workbench.engine.sweep import Outcome
+from workbench.engine.exact.enumeration import enumerate_states
+from workbench.engine.exact.risk_groups import solve_by_cases, solve_with_groups
+from workbench.engine.exact.solving import solve, solve_in_order
+from workbench.engine.sweep.levels import Outcome
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Network, Terminals

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.engine.risk_groups import Group
+from workbench.engine.exact.risk_groups import Group
 from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import require_probability

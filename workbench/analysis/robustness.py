@@ -16,9 +16,9 @@ import pandas as pd
 
 from workbench.analysis.executors import require_seed
 from workbench.analysis.runs import ADVICE, average, require_confidence, require_runs
-from workbench.engine.attacks import by_betweenness, by_degree
-from workbench.engine.percolation import largest_cluster, percolate
-from workbench.engine.topology import Topology, shortest_paths
+from workbench.engine.percolation.attacks import by_betweenness, by_degree
+from workbench.engine.percolation.clusters import largest_cluster, percolate
+from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.network import Network

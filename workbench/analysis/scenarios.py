@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.engine.diagram import FALSE, TRUE
-from workbench.engine.rows import Evaluator
+from workbench.engine.diagrams.building import FALSE, TRUE
+from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.model.budget import Budget
 from workbench.model.components import Components
 from workbench.model.errors import InputError

@@ -14,9 +14,9 @@ from workbench.analysis.bounds_result import Bounds
 from workbench.analysis.bounds_rounding import Rounding
 from workbench.analysis.service import ask
 from workbench.analysis.service_request import Subject, Weight
-from workbench.engine.service.bounding import tighten
 from workbench.engine.service.decomposition import Decomposition
 from workbench.engine.service.question import Question
+from workbench.engine.service.tightening import tighten
 from workbench.model.budget import Budget
 from workbench.model.probability import Probability
 from workbench.model.step import Interval

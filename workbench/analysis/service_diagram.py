@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.analysis.service_request import Subject
-from workbench.engine.diagram import DecisionDiagram
+from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats
 from workbench.model.text import html_summary

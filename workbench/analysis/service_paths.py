@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.service_request import Subject, Weight, checked_amount, link_weights
-from workbench.engine.counting import count_sets
-from workbench.engine.minimal import minimal_sets
+from workbench.engine.diagrams.counting import count_sets
+from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.service.lengths import count_by_weight, merged
 from workbench.engine.service.scale import Scale
 from workbench.model.budget import Budget

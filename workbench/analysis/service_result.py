@@ -15,7 +15,7 @@ from workbench.analysis.importance import importance_table
 from workbench.analysis.service_diagram import AlgebraicDiagram
 from workbench.analysis.service_request import Subject, checked_threshold
 from workbench.analysis.structure import Structure
-from workbench.engine.reduction import settled
+from workbench.engine.reduction.reductions import settled
 from workbench.engine.service.question import Algebraic, Question, meeting, restricted
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError

@@ -10,8 +10,8 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.order import Order, resolve_order
-from workbench.engine.diagram import DecisionDiagram
-from workbench.engine.exact import structure_diagram
+from workbench.engine.diagrams.building import DecisionDiagram
+from workbench.engine.exact.solving import structure_diagram
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network, Terminals

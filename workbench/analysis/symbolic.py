@@ -9,8 +9,8 @@ import networkx as nx
 
 from workbench.analysis.expressions import BooleanFunction, Formula
 from workbench.analysis.notation import Notation
-from workbench.engine import counting, listing
-from workbench.engine.minimal import minimal_sets
+from workbench.engine.diagrams import counting, listing
+from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import TooLargeError, require_choice

@@ -15,9 +15,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from workbench.engine.diagram import DecisionDiagram
-from workbench.engine.service.layout import variables_of
+from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.service.question import UNMET, Algebraic, Question, part_of
+from workbench.engine.service.variables import variables_of
 from workbench.model.budget import Budget
 from workbench.model.problem import Ints
 from workbench.papers.arcs import digraph

@@ -16,7 +16,7 @@ def named_order(name: str, problem: Problem, budget: Budget) -> list[int]:
     """All links and failing nodes, as component numbers from the top of a diagram down."""
     require_choice("order", name, ORDERS)
     if name == "engine":
-        from workbench.engine.ordering import component_order
+        from workbench.engine.planning.ordering import component_order
 
         return [int(component) for component in component_order(problem, budget)]
     return with_nodes(problem, _visit(problem, depth_first=name == "dfs"))

@@ -6,13 +6,13 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, wait
 from functools import partial
 
-from workbench.engine.bounding import worker
 from workbench.engine.bounding.bracket import Bracket
-from workbench.engine.bounding.compiler_clock import compile_seconds
-from workbench.engine.bounding.groups import GroupRefinement
+from workbench.engine.bounding.group_refinement import GroupRefinement
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.engine.bounding.refinement import Refinement
-from workbench.engine.risk_groups import Group
+from workbench.engine.exact.risk_groups import Group
+from workbench.engine.runtime import compile_worker as worker
+from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import OutOfTime
 from workbench.model.problem import Problem

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from workbench.engine.reduction import CERTAIN, NEVER, Chance, in_series
+from workbench.engine.reduction.reductions import CERTAIN, NEVER, Chance, in_series
 from workbench.model.step import Interval, Step
 
 _ROUND_OFF = 1e-14

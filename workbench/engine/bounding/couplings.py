@@ -17,10 +17,10 @@ from itertools import count
 import numpy as np
 
 from workbench.engine.bounding.bracket import Bracket, one_of
-from workbench.engine.bounding.cuts import Cuts
-from workbench.engine.bounding.digraph import Digraph
+from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
-from workbench.engine.risk_groups import Group
+from workbench.engine.exact.risk_groups import Group
+from workbench.engine.graphs.arc_network import Digraph
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
 

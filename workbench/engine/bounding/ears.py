@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.engine.bounding.digraph import BACKWARD, FORWARD, Digraph
 from workbench.engine.bounding.invasion import CELLS_PER_CALL, FAR, sample_cuts
-from workbench.engine.frontier import Frontier
-from workbench.engine.ordering import order_links
-from workbench.engine.partitions import touched_nodes
+from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
+from workbench.engine.planning.ordering import order_links
+from workbench.engine.problems.partitions import touched_nodes
+from workbench.engine.sweep.frontier import Frontier
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.engine.bounding.digraph import BACKWARD, FORWARD, Digraph
-from workbench.engine.bounding.heap import drop_least, push
-from workbench.engine.compile import helper, kernel
+from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
+from workbench.engine.graphs.heap import drop_least, push
+from workbench.engine.runtime.compile import helper, kernel
 from workbench.model.problem import Floats, Ints
 
 FREE = -1

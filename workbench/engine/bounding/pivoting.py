@@ -21,7 +21,6 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.bounding.bracket import Bracket, all_of, merit
-from workbench.engine.bounding.digraph import BACKWARD, FORWARD, Digraph
 from workbench.engine.bounding.lanes import (
     CLOSED_SIDE,
     FREE,
@@ -32,8 +31,9 @@ from workbench.engine.bounding.lanes import (
     inherit,
     retrace,
 )
-from workbench.engine.compile import helper, kernel
-from workbench.engine.reduction import settled
+from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
+from workbench.engine.reduction.reductions import settled
+from workbench.engine.runtime.compile import helper, kernel
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
 

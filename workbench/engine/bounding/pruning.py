@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.bounding.bracket import Bracket, all_of
-from workbench.engine.exact import connectivity
-from workbench.engine.ordering import LinkOrder, order_links
-from workbench.engine.reduction import CERTAIN, Chance, reduce_problem
-from workbench.engine.sweep import Sweep
+from workbench.engine.exact.solving import connectivity
+from workbench.engine.planning.ordering import LinkOrder, order_links
+from workbench.engine.reduction.reductions import CERTAIN, Chance, reduce_problem
+from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
 

@@ -6,7 +6,6 @@ import heapq
 import math
 
 from workbench.engine.bounding.bracket import Bracket, all_of
-from workbench.engine.bounding.compiler_clock import compile_seconds
 from workbench.engine.bounding.tactics import (
     LikelyCuts,
     NarrowSubgraph,
@@ -15,7 +14,8 @@ from workbench.engine.bounding.tactics import (
     Tactic,
     WholeSweep,
 )
-from workbench.engine.reduction import reduce_problem
+from workbench.engine.reduction.reductions import reduce_problem
+from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Problem

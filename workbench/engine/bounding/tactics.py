@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from workbench.engine.bounding.bracket import Bracket
-from workbench.engine.bounding.cuts import Cuts
-from workbench.engine.bounding.digraph import Digraph
 from workbench.engine.bounding.ears import Subgraph
 from workbench.engine.bounding.minors import with_the_rest_perfect, without_the_rest
 from workbench.engine.bounding.pivoting import Round, attachment_order, split_cases
+from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.pruning import Plan
+from workbench.engine.graphs.arc_network import Digraph
 from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
 

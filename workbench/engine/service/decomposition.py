@@ -12,8 +12,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.engine.bounding.digraph import Digraph
-from workbench.engine.compile import kernel
+from workbench.engine.graphs.arc_network import Digraph
+from workbench.engine.runtime.compile import kernel
 from workbench.engine.service.question import Question
 from workbench.engine.service.witness import DOWN, FREE, UP, Arcs, Scratch, find_flow, find_route
 from workbench.model.problem import Floats, Ints

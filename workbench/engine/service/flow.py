@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.engine.compile import helper, kernel
-from workbench.engine.service.layout import INNER, SOURCE, TARGET, Layout
-from workbench.engine.specification import FAILS, OPEN, WORKS, Outcomes, States
+from workbench.engine.runtime.compile import helper, kernel
+from workbench.engine.service.variables import INNER, SOURCE, TARGET, Layout
+from workbench.engine.sweep.specification import FAILS, OPEN, WORKS, Outcomes, States
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.engine.diagram import FALSE, TRUE, DecisionDiagram
+from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats
 

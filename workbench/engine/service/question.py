@@ -10,13 +10,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from workbench.engine.blocks import relevant_links
-from workbench.engine.diagram import FALSE, TRUE, DecisionDiagram, build_diagram
-from workbench.engine.ordering import order_links
+from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram, build_diagram
+from workbench.engine.planning.ordering import order_links
+from workbench.engine.reduction.blocks import relevant_links
 from workbench.engine.service.distance import MOST_DISTANCE_NODES, Distances
 from workbench.engine.service.flow import MOST_FLOW_NODES, Flows
 from workbench.engine.service.scale import Scale
-from workbench.engine.specification import OPEN, Outcomes, States
+from workbench.engine.sweep.specification import OPEN, Outcomes, States
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
 

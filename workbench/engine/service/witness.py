@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.engine.bounding.digraph import BACKWARD, FORWARD
-from workbench.engine.bounding.heap import drop_least, push
-from workbench.engine.compile import kernel
+from workbench.engine.graphs.arc_network import BACKWARD, FORWARD
+from workbench.engine.graphs.heap import drop_least, push
+from workbench.engine.runtime.compile import kernel
 from workbench.model.problem import Floats, Ints
 
 FREE, UP, DOWN = range(3)

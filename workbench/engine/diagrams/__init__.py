@@ -1,0 +1,1 @@
+"""Decision diagrams: building, evaluating, conditioning, counting and listing."""

@@ -1,0 +1,80 @@
+"""Exact reliability and its diagram, from a problem: reduce, order, sweep."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram, build_diagram
+from workbench.engine.planning.ordering import order_links, with_nodes
+from workbench.engine.problems.partitions import Partitions
+from workbench.engine.problems.reachability import Reachability
+from workbench.engine.reduction.blocks import relevant_links
+from workbench.engine.reduction.reductions import in_series, reduce_problem, settled
+from workbench.engine.sweep.levels import Outcome, sweep
+from workbench.engine.sweep.specification import Specification
+from workbench.model.budget import Budget
+from workbench.model.problem import Ints, Problem
+
+# Building and reducing a diagram costs several sweeps, so its order is worth a longer search.
+_DIAGRAM_EFFORT = 4.0
+
+
+def connectivity(problem: Problem, links: Ints, budget: Budget) -> Specification:
+    """The specification that decides these links in this order, and the failing nodes on them."""
+    kind = Reachability if problem.directed else Partitions
+    return kind(problem, with_nodes(problem, links), budget)
+
+
+def solve(problem: Problem, budget: Budget) -> Outcome:
+    """The reliability and the unreliability."""
+    reduction = reduce_problem(problem, budget)
+    pieces = [
+        (piece, order_links(piece, np.arange(piece.link_count), budget))
+        for piece in reduction.pieces
+    ]
+    chance, size, peak_size = reduction.factor, 0, 0
+    # The hardest piece goes first, so that a refusal comes early.
+    for piece, order in sorted(pieces, key=lambda pair: -pair[1].states):
+        outcome = sweep(connectivity(piece, order.links, budget), piece.up, piece.down, budget)
+        chance = in_series(chance, (outcome.reliability, outcome.unreliability))
+        size, peak_size = size + outcome.size, max(peak_size, outcome.peak_size)
+    return Outcome(*settled(*chance), size, peak_size)
+
+
+def unreduced(problem: Problem, budget: Budget, order: Ints | None = None) -> Specification | None:
+    """The specification with a variable for each component that can matter, links in `order`.
+
+    None if there is nothing to sweep: the network cannot work, or it has one terminal.
+    """
+    links = relevant_links(problem, budget)
+    if links is None or not len(links):
+        return None
+    if order is None:
+        return connectivity(
+            problem, order_links(problem, links, budget, _DIAGRAM_EFFORT).links, budget
+        )
+    return connectivity(problem, order[np.isin(order, links)], budget)
+
+
+def structure_diagram(
+    problem: Problem, budget: Budget, order: Ints | None = None
+) -> DecisionDiagram:
+    """The binary decision diagram over the links and the failing nodes."""
+    specification = unreduced(problem, budget, order)
+    if specification is not None:
+        return build_diagram(specification, budget)
+    if len(problem.terminals) > 1:
+        return DecisionDiagram.constant(FALSE)
+    if not problem.failing_nodes[problem.terminals[0]]:
+        return DecisionDiagram.constant(TRUE)
+    low, high = np.array([[FALSE, TRUE, FALSE], [FALSE, TRUE, TRUE]], dtype=np.int32)
+    return DecisionDiagram(problem.link_count + problem.terminals, np.array([3, 2]), low, high, 2)
+
+
+def solve_in_order(problem: Problem, order: Ints, budget: Budget) -> Outcome:
+    """Sweep the links in the given order, with no reductions."""
+    specification = unreduced(problem, budget, order)
+    if specification is None:
+        return solve(problem, budget)
+    outcome = sweep(specification, problem.up, problem.down, budget)
+    return Outcome(*settled(*outcome[:2]), *outcome[2:])

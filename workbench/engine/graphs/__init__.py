@@ -1,0 +1,1 @@
+"""Graph structures that kernels of several subjects share."""

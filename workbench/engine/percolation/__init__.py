@@ -1,0 +1,1 @@
+"""Clusters of very large networks as their nodes or links are removed."""

@@ -1,0 +1,1 @@
+"""In which order to decide the components, and what that will cost."""

@@ -1,0 +1,1 @@
+"""One specification for each kind of state that the sweep can carry."""

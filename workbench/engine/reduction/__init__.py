@@ -1,0 +1,1 @@
+"""What can be dropped, merged or split off without changing the reliability."""

@@ -1,0 +1,1 @@
+"""How kernels are compiled, cached and spread over threads. Nothing here knows of networks."""

@@ -1,0 +1,1 @@
+"""Seeded simulation of failures, plain and for rare events."""
