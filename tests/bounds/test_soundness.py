@@ -13,8 +13,8 @@ import pytest
 from bounds.rational import ODDS, Case, assert_sound, dense_case, unreliability
 
 import workbench as wb
-from workbench.analysis.bounds_rounding import Rounding
-from workbench.analysis.risk import resolve_groups
+from workbench.analysis.bounds.rounding import Rounding
+from workbench.analysis.common.risk import resolve_groups
 from workbench.engine.bounding import auto, pruning, refinement, tactics
 from workbench.engine.bounding import group_refinement as groups
 from workbench.engine.bounding.couplings import CoupledCases

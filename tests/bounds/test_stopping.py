@@ -11,7 +11,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from oracle import reference_rows
 
 import workbench as wb
-from workbench.analysis import bounds as module
+from workbench.analysis.bounds import connection_bounds as module
 from workbench.engine.bounding import auto, refinement, tactics
 from workbench.engine.runtime import compile_worker as worker
 from workbench.model.budget import supervised

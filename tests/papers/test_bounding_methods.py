@@ -9,7 +9,7 @@ import pytest
 from oracle import exhaustive, random_case, reference_rows
 
 import workbench as wb
-from workbench.analysis.published import published_minimal_sets
+from workbench.analysis.published.methods import published_minimal_sets
 from workbench.model.budget import Budget
 from workbench.model.network import Network
 from workbench.papers.arcs import digraph

@@ -7,7 +7,7 @@ import pytest
 from oracle import exhaustive, random_case, reference_rows, works
 
 import workbench as wb
-from workbench.analysis.published import METHODS, published_minimal_sets, solve_published
+from workbench.analysis.published.methods import METHODS, published_minimal_sets, solve_published
 from workbench.model.budget import Budget
 from workbench.model.network import Network
 from workbench.papers.bdd import Diagrams

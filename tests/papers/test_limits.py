@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 
 import workbench as wb
-from workbench.analysis.published import METHODS
+from workbench.analysis.published.methods import METHODS
 from workbench.model.budget import Budget, supervised
 from workbench.papers import backend as backends
 from workbench.papers.bdd import Diagrams

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import workbench as wb
-from workbench.analysis.order import resolve_order
+from workbench.analysis.common.variable_order import resolve_order
 from workbench.model.budget import Budget
 from workbench.model.network import Network
 

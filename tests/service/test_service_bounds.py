@@ -6,7 +6,7 @@ import pytest
 from service.enumeration import DISTRIBUTIONS, enumerated, split, weighted_case
 
 import workbench as wb
-from workbench.analysis.service import ask
+from workbench.analysis.service.distributions import ask
 from workbench.engine.service import tightening as bounding
 from workbench.engine.service.decomposition import Decomposition
 from workbench.model.budget import Budget

@@ -7,8 +7,8 @@ import pytest
 from oracle import exhaustive, random_case, reference_rows
 
 import workbench as wb
-from workbench.analysis import new_links
-from workbench.analysis import pairs as pairs_module
+from workbench.analysis.exact import all_pairs as pairs_module
+from workbench.analysis.planning import new_links
 from workbench.engine.exact import pair_sweep as engine
 
 KINDS = pytest.mark.parametrize(

@@ -15,7 +15,7 @@ import pytest
 from oracle import exhaustive
 
 import workbench as wb
-from workbench.analysis import study as study_module
+from workbench.analysis.studies import study as study_module
 from workbench.model.budget import supervised
 
 RINGS = {"five": nx.cycle_graph(5), "six": nx.cycle_graph(6)}

@@ -1,1 +1,1 @@
-"""One module for each question that a user asks."""
+"""One package for each subject that a user asks about: the public functions and their results."""

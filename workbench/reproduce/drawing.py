@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.analysis.order import resolve_order
+from workbench.analysis.common.variable_order import resolve_order
 from workbench.io.catalog import load
 from workbench.model.budget import Budget
 from workbench.model.network import Network

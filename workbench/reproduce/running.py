@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import networkx as nx
 
-from workbench.analysis.bounds import bounds
-from workbench.analysis.bounds_result import Bounds
-from workbench.analysis.reliability import reliability
-from workbench.analysis.result import Reliability
+from workbench.analysis.bounds.connection_bounds import bounds
+from workbench.analysis.bounds.result import Bounds
+from workbench.analysis.common.reliability_result import Reliability
+from workbench.analysis.exact.reliability import reliability
 from workbench.io.generators import grid_network
 from workbench.model.errors import TooLargeError
 from workbench.reproduce.comparison import Shown, seconds

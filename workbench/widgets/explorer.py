@@ -10,7 +10,7 @@ from typing import Any
 import ipywidgets as widgets
 import networkx as nx
 
-from workbench.analysis.published import METHODS
+from workbench.analysis.published.methods import METHODS
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Terminals
 from workbench.model.probability import require_probability

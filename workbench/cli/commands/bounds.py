@@ -14,7 +14,7 @@ from workbench.cli.network import add_network, open_network
 from workbench.model.errors import InputError
 
 if TYPE_CHECKING:
-    from workbench.analysis.bounds_result import Bounds
+    from workbench.analysis.bounds.result import Bounds
 
 _FIELDS = ("gap", "relative_gap", "stop_reason", "method", "seconds", "size", "details")
 
@@ -47,7 +47,7 @@ def register(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from workbench.analysis.bounds import bounds
+    from workbench.analysis.bounds.connection_bounds import bounds
 
     G = open_network(arguments)
     terminals = options.terminals(G, arguments)

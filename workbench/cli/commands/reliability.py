@@ -22,7 +22,7 @@ def register(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from workbench.analysis.reliability import reliability
+    from workbench.analysis.exact.reliability import reliability
 
     G = open_network(arguments)
     terminals = options.terminals(G, arguments)

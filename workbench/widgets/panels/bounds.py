@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import workbench as wb
-from workbench.analysis.bounds_result import Bounds
-from workbench.analysis.result import Reliability
+from workbench.analysis.bounds.result import Bounds
+from workbench.analysis.common.reliability_result import Reliability
 from workbench.model.errors import Cancelled
 from workbench.papers.bounding import METHODS
 from workbench.plots import style

@@ -10,7 +10,7 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 import workbench as wb
-from workbench.analysis.minimal_sets import MinimalSets
+from workbench.analysis.explaining.minimal_sets import MinimalSets
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, TooLargeError, WorkbenchError
 from workbench.model.selection import Node

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import workbench as wb
-from workbench.analysis.result import Reliability
+from workbench.analysis.common.reliability_result import Reliability
 from workbench.model.errors import TooLargeError
 from workbench.model.text import format_probability
 from workbench.plots import style

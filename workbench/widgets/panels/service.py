@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 import workbench as wb
-from workbench.analysis.service_request import link_weights
-from workbench.analysis.service_result import Distribution
+from workbench.analysis.service.request import link_weights
+from workbench.analysis.service.result import Distribution
 from workbench.engine.service.question import Kind
 from workbench.model.errors import InputError, TooLargeError
 from workbench.model.network import Network

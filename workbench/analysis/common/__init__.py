@@ -1,0 +1,1 @@
+"""What several analyses share: executors, orders, tables and the plain result."""

@@ -1,0 +1,1 @@
+"""The exact reliability of one set of terminals, or of every pair."""

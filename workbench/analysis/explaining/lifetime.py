@@ -1,0 +1,157 @@
+"""The life of a network whose components fail independently and are not repaired."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from workbench.analysis.explaining.ageing import Ageing
+from workbench.analysis.explaining.probability_sets import evaluate, outcome_columns
+from workbench.analysis.explaining.quadrature import area
+from workbench.analysis.explaining.structure import Structure
+from workbench.engine.diagrams.vector_passes import Evaluator
+from workbench.model.budget import Budget
+from workbench.model.errors import InputError
+from workbench.model.network import Network, Terminals
+from workbench.model.problem import Floats
+from workbench.model.text import html_summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+TASK = "The lifetime"
+ADVICE = "wb.bounds and wb.estimate give the reliability at one time, from the probabilities then."
+
+_END_OF_CURVE = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetime:
+    """R(t), and its integral `mttf`: the mean time to failure, in the time unit of the input."""
+
+    mttf: float
+    method: str
+    seconds: float
+    _evaluator: Evaluator = field(repr=False)
+    _ageing: Ageing = field(repr=False)
+
+    def reliability(self, t: Any) -> Any:
+        """The probability of still working at a time, or at each of an array of times."""
+        return self._at(t, "reliability")
+
+    def unreliability(self, t: Any) -> Any:
+        """The probability of having failed by then, summed directly."""
+        return self._at(t, "unreliability")
+
+    def curve(self, t: Any = None) -> pd.DataFrame:
+        """A table over these times, or else over 201 times that cover nearly all failures."""
+        import pandas as pd
+
+        with Budget(task=TASK, advice=ADVICE) as budget:
+            times = np.linspace(0, self._horizon(budget), 201) if t is None else _times(t).ravel()
+            return pd.DataFrame(
+                {"t": times, **_outcomes(self._evaluator, self._ageing, times, budget)}
+            )
+
+    def plot(self, ax: Axes | None = None, t: Any = None) -> Axes:
+        """The curve R(t), with the mean time to failure marked."""
+        from workbench.plots.explanations import plot_survival
+
+        return plot_survival(self.curve(t), self.mttf, ax)
+
+    def _at(self, t: Any, column: str) -> Any:
+        times = _times(t)
+        with Budget(task=TASK, advice=ADVICE) as budget:
+            values = _outcomes(self._evaluator, self._ageing, times.ravel(), budget)[column]
+        return values.reshape(times.shape) if times.ndim else float(values[0])
+
+    def _horizon(self, budget: Budget) -> float:
+        """A time by which nearly all of the reliability that will be lost is lost."""
+        start, end = self.reliability([0.0, math.inf])
+        if start <= end:
+            return 1.0
+
+        def bracket(times: Floats) -> Floats:
+            left = _outcomes(self._evaluator, self._ageing, times, budget)["reliability"] - end
+            past = np.count_nonzero(left > _END_OF_CURVE * (start - end))
+            return times[np.clip([past - 1, past], 0, len(times) - 1)]
+
+        before, after = bracket(self._ageing.grid(budget))
+        return float(bracket(np.geomspace(before, after, 16))[1])
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Mean time to failure", f"{self.mttf:.9g}" if self.mttf < math.inf else "infinite"),
+            ("Computed in", f"{self.seconds:.3g} s"),
+        ]
+        return html_summary("Lifetime", rows, "In the time unit of the rates or distributions.")
+
+
+def lifetime(
+    G: nx.Graph,
+    terminals: Terminals = None,
+    rate: Any = None,
+    *,
+    distribution: Any = None,
+    node_rate: Any = None,
+    node_distribution: Any = None,
+    time_budget: float | None = None,
+    memory_limit: float | None = None,
+) -> Lifetime:
+    """The reliability over time and the mean time to failure, with no repairs.
+
+    `rate` is a constant failure rate and `distribution` a scipy.stats lifetime. Either is one value
+    for all links, an attribute's name or a mapping by link; the last two may mix both kinds.
+    Nodes are alike, and never fail if left out. The attributes "p" and "q" play no part.
+
+    >>> import workbench as wb
+    >>> life = wb.lifetime(wb.load("bridge"), [1, 4], rate=0.001)
+    >>> round(life.mttf, 3), round(life.reliability(100), 5)
+    (783.333, 0.97385)
+
+    Reference: Rausand and Høyland (2004), System Reliability Theory, chapter 4.
+    """
+    with Budget(time_budget, memory_limit, task=TASK, advice=ADVICE) as budget:
+        network = Network(G)
+        problem = network.structure(terminals)
+        ageing = Ageing(network, rate, distribution, node_rate, node_distribution)
+        down = np.where(ageing.mortal, 0.5, problem.down)
+        structure = Structure.build(network, replace(problem, up=1 - down, down=down), budget)
+        return lifetime_of(structure, ageing, budget)
+
+
+def lifetime_of(structure: Structure, ageing: Ageing, budget: Budget) -> Lifetime:
+    """The lifetime from a diagram that is built already."""
+    structure.require_covered(ageing.mortal, "no node_rate or node_distribution")
+    evaluator = Evaluator(structure.diagram, budget)
+
+    def survival(times: Floats) -> Floats:
+        return _outcomes(evaluator, ageing, times, budget)["reliability"]
+
+    lasts_for_ever = survival(np.array([np.inf]))[0] > 0
+    mttf = math.inf if lasts_for_ever else area(survival, ageing.grid(budget), budget)
+    return Lifetime(mttf, "diagram", budget.elapsed, evaluator, ageing)
+
+
+def _outcomes(
+    evaluator: Evaluator, ageing: Ageing, times: Floats, budget: Budget
+) -> dict[str, Floats]:
+    shape = len(ageing.rates), len(times)
+    return outcome_columns(
+        *evaluate(evaluator, lambda s: ageing.at(times[s], budget), shape, budget)
+    )
+
+
+def _times(t: Any) -> Floats:
+    try:
+        times = np.asarray(t, dtype=np.float64)
+    except (TypeError, ValueError):
+        times = np.array(np.nan)
+    if not (times >= 0).all():
+        raise InputError(f"t must be a time, 0 or more, or an array of such, not {t!r}.")
+    return times

@@ -1,0 +1,1 @@
+"""The way from the public functions to the papers' exact methods."""

@@ -1,0 +1,1 @@
+"""How large networks fall apart: removal, cascades and outbreaks."""

@@ -1,0 +1,1 @@
+"""Quality of service: how long the shortest working route is, and how large the flow."""

@@ -1,0 +1,73 @@
+"""The algebraic decision diagram behind a distance or flow distribution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.analysis.service.request import Subject
+from workbench.engine.diagrams.building import DecisionDiagram
+from workbench.model.budget import Budget
+from workbench.model.problem import Floats
+from workbench.model.text import html_summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class AlgebraicDiagram:
+    """A reduced, ordered diagram with a leaf for each of `values`, and one for "unmet"."""
+
+    values: tuple[float, ...]
+    _subject: Subject = field(repr=False)
+    _diagram: DecisionDiagram = field(repr=False)
+    _chances: tuple[Floats, Floats] = field(repr=False)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of nodes, the leaves included."""
+        return self._diagram.size
+
+    @property
+    def order(self) -> list[Any]:
+        """The links and nodes that the levels test, from the top."""
+        return list(map(self._subject.network.label, self._diagram.variables.tolist()))
+
+    def plot(
+        self, ax: Axes | None = None, *, probabilities: bool = False, most_nodes: int = 120
+    ) -> Axes:
+        """Draw the diagram, or the top of a large one. `probabilities` go under the leaves."""
+        from workbench.plots.diagram import plot_diagram
+        from workbench.plots.service import annotate
+
+        diagram, subject, masses, others = self._diagram, self._subject, None, None
+        if probabilities:
+            with Budget() as budget:
+                masses = diagram.reach(*self._chances, budget)
+            masses[diagram.leaf_count :] = np.nan
+            others, likeliest = 1 - masses, np.nanargmax(masses)
+            others[likeliest] = np.nansum(np.delete(masses, likeliest))
+        names = list(map(subject.network.name, diagram.variables.tolist()))
+        leaves = ["unmet", *(f"{value:.10g}" for value in self.values)]
+        ax = plot_diagram(
+            diagram.levels(), diagram.low, diagram.high, diagram.root, names, leaves,
+            probabilities=masses, complements=others, most_nodes=most_nodes, ax=ax,
+        )  # fmt: skip
+        title = f"{subject.title} ({subject.unit})" if subject.unit else subject.title
+        return annotate(ax, f"{title}\n{ax.get_title()}".strip(), subject.note)
+
+    def __repr__(self) -> str:
+        return f"AlgebraicDiagram(size={self.size}, values={len(self.values)})"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Of", self._subject.title),
+            ("Nodes", f"{self.size:,}"),
+            ("Levels", f"{len(self._diagram.variables):,}"),
+            ("Values", f"{len(self.values):,}"),
+        ]
+        return html_summary("Algebraic decision diagram", rows, self._subject.note)

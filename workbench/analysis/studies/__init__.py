@@ -1,0 +1,1 @@
+"""Many questions at once, into one table and a file that resumes."""

@@ -1,0 +1,264 @@
+"""What a user asks of a study, spelled out as single cases; and how one case is run."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import math
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from workbench.analysis.studies.study_file import COLUMNS, Record
+from workbench.model.errors import Cancelled, InputError, WorkbenchError, did_you_mean
+from workbench.model.network import Network, require_graph
+from workbench.model.probability import is_number
+from workbench.model.step import Interval
+
+_APPROXIMATE = ("bounds", "estimate")
+# As options of a method, these would make a row's labels untrue.
+_AXES = ("G", "terminals", "p", "q", "node_p", "node_q")
+
+
+class Method(NamedTuple):
+    """`function` is "reliability", "bounds" or "estimate", and `options` go to it."""
+
+    label: str
+    function: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`key` is a digest of all that the answer depends on, apart from the limits.
+
+    `labels` has the columns that describe it. With an `error`, it cannot be run.
+    """
+
+    labels: Record
+    key: str
+    function: str
+    arguments: dict[str, Any]
+    error: Exception | None = None
+
+
+def cases_of(
+    networks: Any,
+    terminals: Any,
+    probabilities: dict[str, Any],
+    methods: Any,
+    samples: int | None,
+    seed: int,
+) -> Iterator[Case]:
+    """Every combination, with the networks varying slowest and the methods fastest."""
+    named = _named_networks(networks)
+    terminals = _rereadable(terminals)
+    if isinstance(terminals, Mapping):
+        for name in terminals:
+            if name not in named:
+                raise InputError(f"terminals names no network {name!r}.{did_you_mean(name, named)}")
+        for name in named:
+            if name not in terminals:
+                raise InputError(
+                    f"terminals has no entry for {name!r}. Give None for all its nodes."
+                )
+    for name in ("", "node_"):
+        if probabilities[f"{name}p"] is not None and probabilities[f"{name}q"] is not None:
+            raise InputError(f"Give {name}p or {name}q, not both.")
+    axes = [list(enumerate(_several(name, given))) for name, given in probabilities.items()]
+    chosen = [_method(method, samples) for method in _several("methods", methods)]
+    for name, source in named.items():
+        G, network, sets, broken = None, None, [None], None
+        try:
+            G = _graph(source)
+            sets = _terminal_sets(
+                G, terminals[name] if isinstance(terminals, Mapping) else terminals
+            )
+            network = Network(G)
+        except Exception as error:  # The function that picks terminals may raise anything.
+            broken = error
+        for nodes, *values in itertools.product(sets, *axes):
+            given = {axis: value for axis, (_, value) in zip(probabilities, values, strict=True)}
+            labels = {
+                "network": str(name),
+                "terminals": _shown_terminals(nodes) if network else None,
+            }
+            labels |= {axis: _shown(*pair) for axis, pair in zip(given, values, strict=True)}
+            failure, content = broken, ""
+            if network is not None:
+                try:
+                    content = _digest(network, nodes, given)
+                except InputError as error:
+                    failure = error
+            for method in chosen:
+                row = labels | {"method": method.label}
+                own_seed = seed if method.function == "estimate" else None
+                identity = (row, content, method.function, _canonical(method.options), own_seed)
+                key = hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
+                arguments = {"G": G, "terminals": nodes} | given
+                if own_seed is not None:
+                    arguments["seed"] = int(key[:13], 16)
+                yield Case(row, key, method.function, arguments | method.options, failure)
+
+
+def run_case(function: str, arguments: dict[str, Any]) -> Record:
+    """The columns with the outcome. Any error becomes the reason of a failed case."""
+    started = time.perf_counter()
+    try:
+        outcome = _outcome(function, arguments) | {"status": "ok"}
+    except Exception as error:
+        outcome = failed(error)
+    return outcome | {"seconds": time.perf_counter() - started}
+
+
+def failed(error: BaseException) -> Record:
+    plain = isinstance(error, WorkbenchError)
+    return {
+        "status": "failed",
+        "reason": str(error) if plain else f"{type(error).__name__}: {error}",
+    }
+
+
+def row_of(case: Case, outcome: Record) -> Record:
+    return dict.fromkeys(COLUMNS) | case.labels | outcome
+
+
+def _outcome(function: str, arguments: dict[str, Any]) -> Record:
+    more: Record = {}
+    if function == "bounds":
+        from workbench.analysis.bounds.connection_bounds import bounds
+
+        b = bounds(**arguments)
+        if b.stop_reason == "interrupt":
+            raise Cancelled
+        up, down, ends = sum(b.reliability) / 2, sum(b.unreliability) / 2, b.unreliability
+        more["reason"] = b.stop_reason
+    elif function == "estimate":
+        from workbench.analysis.estimates.estimate import doubt_about, estimate
+
+        e = estimate(**arguments)
+        up, down, ends = e.reliability, e.unreliability, e.interval
+        # A worker's warning would never be seen.
+        more = {"samples": e.samples, "seed": e.seed, "reason": doubt_about(e)}
+    else:
+        from workbench.analysis.exact.reliability import reliability
+
+        r = reliability(**arguments)
+        up, down, ends = r.reliability, r.unreliability, Interval(r.unreliability, r.unreliability)
+    names = ("reliability", "unreliability", "unreliability_lower", "unreliability_upper")
+    return dict(zip(names, map(float, (up, down, *ends)), strict=True)) | more
+
+
+def _several(argument: str, given: Any) -> list[Any]:
+    """A list of values; a text or a mapping is one value."""
+    if isinstance(given, str) or hasattr(given, "items") or not isinstance(given, Iterable):
+        return [given]
+    values = list(given)
+    if not values:
+        raise InputError(f"{argument} is empty.")
+    return values
+
+
+def _named_networks(networks: Any) -> dict[Any, Any]:
+    if isinstance(networks, Mapping):
+        return {name: networks[name] for name in _several("networks", list(networks))}
+    sources = [networks] if isinstance(networks, nx.Graph) else _several("networks", networks)
+    named: dict[Any, Any] = {}
+    for number, source in enumerate(sources, start=1):
+        name = str(source.name or f"network {number}" if isinstance(source, nx.Graph) else source)
+        named[f"{name} ({number})" if name in named else name] = source
+    return named
+
+
+def _graph(source: Any) -> nx.Graph:
+    if not isinstance(source, str | os.PathLike):
+        require_graph(source)
+        return source
+    from workbench.io.catalog import load
+    from workbench.io.reading import read
+
+    return load(source) if isinstance(source, str) and not Path(source).is_file() else read(source)
+
+
+def _rereadable(terminals: Any) -> Any:
+    """Lists in place of iterators, which only the first network would get to read."""
+    if isinstance(terminals, Iterator | list):
+        return [list(item) if isinstance(item, Iterator) else item for item in terminals]
+    return terminals
+
+
+def _terminal_sets(G: nx.Graph, terminals: Any) -> list[Any]:
+    if callable(terminals) and not isinstance(terminals, Iterable):
+        terminals = terminals(G)
+    if terminals is None or isinstance(terminals, str | set | frozenset):
+        return [_settled(G, terminals)]
+    items = _several("terminals", terminals)
+    nested = all(
+        item is None or (isinstance(item, Iterable) and not isinstance(item, str) and item not in G)
+        for item in items
+    )
+    return [_settled(G, nodes) for nodes in (items if nested else [items])]
+
+
+def _settled(G: nx.Graph, nodes: Any) -> Any:
+    """The terminals as a list in a fixed order; what is not fit for that is refused later."""
+    if isinstance(nodes, set | frozenset):
+        return nodes if G.is_directed() else sorted(nodes, key=repr)
+    return list(nodes) if isinstance(nodes, Iterable) and not isinstance(nodes, str) else nodes
+
+
+def _method(given: Any, samples: int | None) -> Method:
+    options = dict(given) if isinstance(given, Mapping) else {"method": given}
+    name = options.pop("method", "auto")
+    if not isinstance(name, str):
+        raise InputError(f"A method is a name, or a mapping with its 'method', not {given!r}.")
+    for axis in _AXES:
+        if axis in options:
+            raise InputError(f"Give {axis} to the study itself, not among a method's options.")
+    shown = ", ".join(f"{key}={value}" for key, value in options.items() if key != "label")
+    label = str(options.pop("label", f"{name} ({shown})" if shown else name))
+    function, _, variant = name.partition(":")
+    if function not in _APPROXIMATE:
+        function, variant = "reliability", "auto" if name == "exact" else name
+    if function == "estimate" and samples is not None:
+        options.setdefault("samples", samples)
+    return Method(label, function, options | {"method": variant or "auto"})
+
+
+def _shown_terminals(nodes: Any) -> str:
+    if isinstance(nodes, list):
+        return ", ".join(map(str, nodes))
+    return "all" if nodes is None else str(nodes)
+
+
+def _shown(position: int, value: Any) -> Any:
+    if is_number(value):
+        return float(value) if math.isfinite(value) else str(value)
+    return value if value is None or isinstance(value, str) else f"mapping {position + 1}"
+
+
+def _digest(network: Network, terminals: Any, probabilities: dict[str, Any]) -> str:
+    problem = network.problem(terminals, **probabilities)
+    digest = hashlib.sha256(repr((problem.directed, _canonical(network.nodes.labels))).encode())
+    for array in (problem.tails, problem.heads, problem.terminals, problem.up, problem.down):
+        digest.update(f"{len(array)}:".encode() + array.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _canonical(value: Any) -> Any:
+    """A form whose repr is complete, and the same in every process."""
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return sorted((_canonical(item) for item in value.items()), key=repr)
+    if isinstance(value, Set):
+        return sorted(map(_canonical, value), key=repr)
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_canonical(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,1 @@
+"""The structure function and the reliability as formulas."""
