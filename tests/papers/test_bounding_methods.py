@@ -12,12 +12,12 @@ import workbench as wb
 from workbench.analysis.published.methods import published_minimal_sets
 from workbench.model.budget import Budget
 from workbench.model.network import Network
-from workbench.papers.arcs import digraph
-from workbench.papers.bounding import METHODS
-from workbench.papers.cuts import Cuts
-from workbench.papers.odds import component_odds, mask_of, members
-from workbench.papers.shooman import graph_reduction
-from workbench.papers.trees import SpanningTrees
+from workbench.papers.bounding_methods import METHODS
+from workbench.papers.silva2015.shooman_reductions import graph_reduction
+from workbench.papers.silva2015.spanning_trees import SpanningTrees
+from workbench.papers.toolkit.component_digraph import digraph
+from workbench.papers.toolkit.likeliest_cuts import Cuts
+from workbench.papers.toolkit.precise_probability import component_odds, mask_of, members
 
 ATRB = ["atrb-sb", "atrb-2sdp", "atrb-2bdd"]
 UNFILTERED = {"alpha": 0, "beta": 0, "topological": False}

@@ -10,9 +10,9 @@ import workbench as wb
 from workbench.analysis.published.methods import METHODS, published_minimal_sets, solve_published
 from workbench.model.budget import Budget
 from workbench.model.network import Network
-from workbench.papers.bdd import Diagrams
-from workbench.papers.exact import CONSTRUCTIONS
-from workbench.papers.orders import named_order
+from workbench.papers.exact_methods import CONSTRUCTIONS
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.visit_orders import named_order
 
 VARIANTS = [(method, {}) for method in METHODS] + [
     ("inclusion-exclusion", {"sets": "cuts"}),

@@ -15,9 +15,9 @@ import pytest
 import workbench as wb
 from workbench.analysis.published.methods import METHODS
 from workbench.model.budget import Budget, supervised
-from workbench.papers import backend as backends
-from workbench.papers.bdd import Diagrams
-from workbench.papers.cudd_controls import Controls
+from workbench.papers.toolkit.bdd import backend as backends
+from workbench.papers.toolkit.bdd.cudd_controls import Controls
+from workbench.papers.toolkit.bdd.manager import Diagrams
 
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 
@@ -91,7 +91,7 @@ if sys.argv[1] == "absent":
     sys.modules["dd.cudd"] = sys.modules["dd.cudd_zdd"] = None
 import networkx as nx, workbench as wb
 from workbench.model.budget import Budget
-from workbench.papers.backend import open_backend
+from workbench.papers.toolkit.bdd.backend import open_backend
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 kept, grid = [], nx.grid_2d_graph(12, 12)

@@ -16,7 +16,7 @@ from workbench.course.networks import links_by_name
 from workbench.course.states import ends, named_sets, state_probability, states
 from workbench.model.budget import Budget
 from workbench.model.errors import require_choice
-from workbench.papers.disjoint import disjoint_products
+from workbench.papers.toolkit.disjoint_products import disjoint_products
 
 METHODS = ("inclusion-exclusion", "disjoint products")
 _MOST_PATHS = 8

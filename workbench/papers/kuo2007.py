@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from workbench.model.problem import Problem
-from workbench.papers.arcs import Digraph, digraph, reachable
-from workbench.papers.bdd import Diagrams, Evaluator, Function
-from workbench.papers.odds import Odds, component_odds
+from workbench.papers.toolkit.bdd.manager import Diagrams, Evaluator, Function
+from workbench.papers.toolkit.component_digraph import Digraph, digraph, reachable
+from workbench.papers.toolkit.precise_probability import Odds, component_odds
 
 
 def composition_after_expansion(bdd: Diagrams, problem: Problem) -> Function:

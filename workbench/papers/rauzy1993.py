@@ -6,7 +6,7 @@ member branch it takes. For minpaths the member branch is "up", for mincuts "dow
 
 from __future__ import annotations
 
-from workbench.papers.bdd import Diagrams, Function
+from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 
 # A set as a mask in a list, and again as the frozenset that callers make of it.
 _BYTES_PER_SET = 300

@@ -7,9 +7,9 @@ path, so its time grows with their number however small the diagram is.
 from __future__ import annotations
 
 from workbench.model.problem import Problem
-from workbench.papers.arcs import Digraph, digraph
-from workbench.papers.bdd import Diagrams, Function
-from workbench.papers.effort import require_few_paths
+from workbench.papers.toolkit.bdd.manager import Diagrams, Function
+from workbench.papers.toolkit.component_digraph import Digraph, digraph
+from workbench.papers.toolkit.path_limit import require_few_paths
 
 
 def connectivity(bdd: Diagrams, problem: Problem) -> Function:

@@ -10,7 +10,7 @@ import networkx as nx
 import pandas as pd
 
 import workbench as wb
-from workbench.papers.beccuti2012 import set_diagram
+from workbench.papers.beccuti2012.paths_and_cuts import set_diagram
 from workbench.reproduce.beccuti_networks import (
     P,
     label,

@@ -11,9 +11,9 @@ import networkx as nx
 
 import workbench as wb
 from workbench.model.budget import Budget
-from workbench.papers.bdd import Diagrams
-from workbench.papers.odds import Odds, mask_of
-from workbench.papers.unions import DiagramUnion
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.precise_probability import Odds, mask_of
+from workbench.papers.toolkit.unions import DiagramUnion
 
 #: The paper does not state it. With it, Fig. 6 gives the printed bounds.
 P = 0.99

@@ -15,7 +15,7 @@ from workbench.io.catalog import load
 from workbench.model.budget import Budget
 from workbench.model.network import Network
 from workbench.model.problem import Problem
-from workbench.papers.bdd import Diagrams, Function
+from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.plots import style
 from workbench.plots.diagram import plot_diagram
 from workbench.plots.network import plot_network

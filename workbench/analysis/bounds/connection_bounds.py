@@ -152,7 +152,7 @@ def _method(name: str, options: dict[str, Any]) -> Callable[..., Any]:
     generate: Callable[..., Any] = auto
     known = []
     if name != "auto":
-        from workbench.papers.bounding import METHODS
+        from workbench.papers.bounding_methods import METHODS
 
         require_choice("method", name, ("auto", *METHODS))
         generate = METHODS[name]

@@ -11,7 +11,7 @@ from workbench.model.budget import Budget
 from workbench.model.errors import InputError, did_you_mean
 from workbench.model.network import Network
 from workbench.model.problem import Problem
-from workbench.papers.orders import named_order, with_nodes
+from workbench.papers.toolkit.visit_orders import named_order, with_nodes
 
 #: "bfs", "dfs", "engine", or a list of links, link names and nodes.
 Order: TypeAlias = str | Iterable[Any] | None

@@ -11,11 +11,12 @@ from workbench.model.budget import Budget
 from workbench.model.errors import InputError, did_you_mean, require_choice
 from workbench.model.network import Network
 from workbench.model.problem import Problem
-from workbench.papers import beccuti2012, rauzy1993, zang2000
-from workbench.papers.bdd import Diagrams
-from workbench.papers.classical import KINDS
-from workbench.papers.exact import SOLVERS
-from workbench.papers.odds import members
+from workbench.papers import rauzy1993, zang2000
+from workbench.papers.beccuti2012 import paths_and_cuts as beccuti2012
+from workbench.papers.exact_methods import SOLVERS
+from workbench.papers.textbook.from_minimal_sets import KINDS
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.precise_probability import members
 
 METHODS = tuple(SOLVERS)
 

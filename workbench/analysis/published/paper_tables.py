@@ -18,9 +18,9 @@ from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.text import format_probability, html_summary
 from workbench.papers import kuo2007
-from workbench.papers.bdd import Diagrams
-from workbench.papers.shooman import graph_reduction
-from workbench.papers.trees import count_spanning_trees
+from workbench.papers.silva2015.shooman_reductions import graph_reduction
+from workbench.papers.silva2015.spanning_trees import count_spanning_trees
+from workbench.papers.toolkit.bdd.manager import Diagrams
 
 # Components that tie by symmetry differ by round-off alone.
 _TIE = 1e-11

@@ -159,7 +159,7 @@ def _distribution(
     if not len(links):
         algebraic = without_links(question.problem)
     elif method == "bobbio":
-        from workbench.papers.bobbio2008 import construct
+        from workbench.papers.bobbio2008.construction import construct
 
         algebraic = construct(question, links, budget)
     else:

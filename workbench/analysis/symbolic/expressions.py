@@ -12,8 +12,8 @@ import pandas as pd
 from workbench.analysis.symbolic.notation import Notation, Spelling, equation
 from workbench.model.errors import InputError
 from workbench.model.probability import Probability
-from workbench.papers.disjoint import Product
-from workbench.papers.odds import ExactMeasure, Odds, members
+from workbench.papers.toolkit.disjoint_products import Product
+from workbench.papers.toolkit.precise_probability import ExactMeasure, Odds, members
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -15,9 +15,10 @@ from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import TooLargeError, require_choice
 from workbench.model.network import Network, Terminals
-from workbench.papers import classical, disjoint
-from workbench.papers.disjoint import Product
-from workbench.papers.odds import mask_of
+from workbench.papers.textbook import from_minimal_sets as classical
+from workbench.papers.toolkit import disjoint_products as disjoint
+from workbench.papers.toolkit.disjoint_products import Product
+from workbench.papers.toolkit.precise_probability import mask_of
 
 MOST_TERMS = 20_000
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from workbench.model.network import Network
 from workbench.model.text import html_summary
-from workbench.papers.disjoint import Product
-from workbench.papers.odds import members
+from workbench.papers.toolkit.disjoint_products import Product
+from workbench.papers.toolkit.precise_probability import members
 
 _USABLE_NAME = re.compile(r"[A-Za-uw-z](0|[1-9][0-9]*)?")  # v is for the nodes
 _MOST_TERMS_SHOWN = 60

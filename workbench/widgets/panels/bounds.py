@@ -18,7 +18,7 @@ import workbench as wb
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.common.reliability_result import Reliability
 from workbench.model.errors import Cancelled
-from workbench.papers.bounding import METHODS
+from workbench.papers.bounding_methods import METHODS
 from workbench.plots import style
 from workbench.plots.convergence import plot_convergence
 from workbench.widgets.answer import Answer, duration, rounded

@@ -16,14 +16,20 @@ from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Problem
 from workbench.model.step import Step
-from workbench.papers.bdd import Diagrams
-from workbench.papers.beccuti2012 import terminal_pair
-from workbench.papers.cuts import Cuts
-from workbench.papers.odds import WORKS, Odds, between, component_odds, members
-from workbench.papers.orders import ORDERS, named_order
-from workbench.papers.paths import PathsByLength
-from workbench.papers.recursion import DeepRecursion
-from workbench.papers.unions import DiagramUnion
+from workbench.papers.beccuti2012.paths_and_cuts import terminal_pair
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.likeliest_cuts import Cuts
+from workbench.papers.toolkit.precise_probability import (
+    WORKS,
+    Odds,
+    between,
+    component_odds,
+    members,
+)
+from workbench.papers.toolkit.recursion import DeepRecursion
+from workbench.papers.toolkit.shortest_paths import PathsByLength
+from workbench.papers.toolkit.unions import DiagramUnion
+from workbench.papers.toolkit.visit_orders import ORDERS, named_order
 
 _LONGEST_TURN = 0.1
 

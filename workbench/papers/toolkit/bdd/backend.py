@@ -17,7 +17,7 @@ import dd.bdd
 
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
-from workbench.papers.cudd_controls import Controls
+from workbench.papers.toolkit.bdd.cudd_controls import Controls
 
 try:
     import dd.cudd as cudd

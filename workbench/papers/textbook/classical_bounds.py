@@ -13,9 +13,17 @@ from workbench.model.budget import Budget
 from workbench.model.errors import require_choice, require_count
 from workbench.model.problem import Problem
 from workbench.model.step import Step
-from workbench.papers.classical import KINDS, list_minimal_sets
-from workbench.papers.odds import FAILS, WORKS, ExactMeasure, Odds, between, component_odds, members
-from workbench.papers.orders import named_order
+from workbench.papers.textbook.from_minimal_sets import KINDS, list_minimal_sets
+from workbench.papers.toolkit.precise_probability import (
+    FAILS,
+    WORKS,
+    ExactMeasure,
+    Odds,
+    between,
+    component_odds,
+    members,
+)
+from workbench.papers.toolkit.visit_orders import named_order
 
 
 def esary_proschan(problem: Problem, budget: Budget) -> Generator[Step, None, str]:

@@ -7,7 +7,7 @@ import random
 
 from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
-from workbench.papers.arcs import Digraph
+from workbench.papers.toolkit.component_digraph import Digraph
 
 _MOST_STEPS = 10**9
 _PROBES = 100

@@ -13,11 +13,11 @@ from collections.abc import Callable
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.problem import Problem
-from workbench.papers.arcs import Digraph, digraph, reachable
-from workbench.papers.bdd import Diagrams, Function
-from workbench.papers.effort import require_few_paths
-from workbench.papers.odds import members
 from workbench.papers.rauzy1993 import Families
+from workbench.papers.toolkit.bdd.manager import Diagrams, Function
+from workbench.papers.toolkit.component_digraph import Digraph, digraph, reachable
+from workbench.papers.toolkit.path_limit import require_few_paths
+from workbench.papers.toolkit.precise_probability import members
 
 Insert = Callable[[list[int]], None]
 

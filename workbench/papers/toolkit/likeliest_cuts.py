@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from workbench.model.budget import Budget
-from workbench.papers.arcs import Arc, Digraph, reachable
-from workbench.papers.odds import Odds, mask_of, members
+from workbench.papers.toolkit.component_digraph import Arc, Digraph, reachable
+from workbench.papers.toolkit.precise_probability import Odds, mask_of, members
 
 #: The tail and the head of an arc, standing for all the arcs between them.
 Pair: TypeAlias = tuple[int, int]

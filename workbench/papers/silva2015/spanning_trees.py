@@ -12,7 +12,7 @@ from networkx.utils import UnionFind
 
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
-from workbench.papers.odds import component_odds, members
+from workbench.papers.toolkit.precise_probability import component_odds, members
 
 
 def count_spanning_trees(problem: Problem, budget: Budget) -> int:

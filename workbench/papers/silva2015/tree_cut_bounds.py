@@ -16,14 +16,14 @@ from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.probability import require_probability
 from workbench.model.problem import Problem
 from workbench.model.step import Step
-from workbench.papers.arcs import digraph
-from workbench.papers.bdd import Diagrams
-from workbench.papers.cuts import Cuts
-from workbench.papers.odds import FAILS, between, component_odds, members
-from workbench.papers.orders import ORDERS, named_order
-from workbench.papers.shooman import Reduced, graph_reduction
-from workbench.papers.trees import SpanningTrees
-from workbench.papers.unions import DiagramUnion, ProductUnion
+from workbench.papers.silva2015.shooman_reductions import Reduced, graph_reduction
+from workbench.papers.silva2015.spanning_trees import SpanningTrees
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.component_digraph import digraph
+from workbench.papers.toolkit.likeliest_cuts import Cuts
+from workbench.papers.toolkit.precise_probability import FAILS, between, component_odds, members
+from workbench.papers.toolkit.unions import DiagramUnion, ProductUnion
+from workbench.papers.toolkit.visit_orders import ORDERS, named_order
 
 _SECONDS_BETWEEN_STEPS = 0.2
 _GROWTH_BETWEEN_STEPS = 1.002  # a step for each of the first 500 sets

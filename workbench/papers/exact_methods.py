@@ -9,10 +9,12 @@ from collections.abc import Callable
 
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
-from workbench.papers import beccuti2012, classical, kuo2007, zang2000
-from workbench.papers.bdd import Diagrams, Function
-from workbench.papers.factoring import factoring
-from workbench.papers.odds import Solution, component_odds
+from workbench.papers import kuo2007, zang2000
+from workbench.papers.beccuti2012 import paths_and_cuts as beccuti2012
+from workbench.papers.textbook import from_minimal_sets as classical
+from workbench.papers.textbook.factoring import factoring
+from workbench.papers.toolkit.bdd.manager import Diagrams, Function
+from workbench.papers.toolkit.precise_probability import Solution, component_odds
 
 Construction = Callable[[Diagrams, Problem], Function]
 

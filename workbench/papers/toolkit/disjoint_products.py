@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from workbench.model.budget import Budget
-from workbench.papers.odds import members
+from workbench.papers.toolkit.precise_probability import members
 
 ALGORITHMS = ("kdh88", "abraham")
 

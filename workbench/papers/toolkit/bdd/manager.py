@@ -7,10 +7,10 @@ from types import TracebackType
 from typing import Any, TypeAlias
 
 from workbench.model.budget import Budget
-from workbench.papers.backend import Overflow, open_backend
-from workbench.papers.interrupts import interrupts_outside_finalizers
-from workbench.papers.odds import Odds, Solution
-from workbench.papers.recursion import DeepRecursion
+from workbench.papers.toolkit.bdd.backend import Overflow, open_backend
+from workbench.papers.toolkit.bdd.interrupts import interrupts_outside_finalizers
+from workbench.papers.toolkit.precise_probability import Odds, Solution
+from workbench.papers.toolkit.recursion import DeepRecursion
 
 #: A node of dd, of either back end. `~f` is its complement, and `==` compares functions.
 Function: TypeAlias = Any

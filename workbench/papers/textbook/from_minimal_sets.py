@@ -8,9 +8,9 @@ from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError, require_choice
 from workbench.model.problem import Problem
 from workbench.papers import kuo2007, rauzy1993
-from workbench.papers.bdd import Diagrams
-from workbench.papers.disjoint import ALGORITHMS, disjoint_products
-from workbench.papers.odds import ExactMeasure, Solution, component_odds
+from workbench.papers.toolkit.bdd.manager import Diagrams
+from workbench.papers.toolkit.disjoint_products import ALGORITHMS, disjoint_products
+from workbench.papers.toolkit.precise_probability import ExactMeasure, Solution, component_odds
 
 KINDS = ("paths", "cuts")
 

@@ -20,10 +20,10 @@ from workbench.engine.service.question import UNMET, Algebraic, Question, part_o
 from workbench.engine.service.variables import variables_of
 from workbench.model.budget import Budget
 from workbench.model.problem import Ints
-from workbench.papers.arcs import digraph
-from workbench.papers.beccuti2012 import MincutSearch, minpath_search
-from workbench.papers.bobbio2008_add import Algebra
-from workbench.papers.recursion import DeepRecursion
+from workbench.papers.beccuti2012.paths_and_cuts import MincutSearch, minpath_search
+from workbench.papers.bobbio2008.algebra import Algebra
+from workbench.papers.toolkit.component_digraph import digraph
+from workbench.papers.toolkit.recursion import DeepRecursion
 
 #: Sets in ascending order, each as the ascending levels of its members.
 Family: TypeAlias = tuple[tuple[int, ...], ...]

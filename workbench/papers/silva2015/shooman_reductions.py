@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
-from workbench.papers.odds import FAILS, WORKS, Odds, component_odds
+from workbench.papers.toolkit.precise_probability import FAILS, WORKS, Odds, component_odds
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,15 @@ import copy
 
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
-from workbench.papers.arcs import digraph
-from workbench.papers.odds import FAILS, WORKS, Odds, Solution, component_odds
-from workbench.papers.recursion import DeepRecursion
+from workbench.papers.toolkit.component_digraph import digraph
+from workbench.papers.toolkit.precise_probability import (
+    FAILS,
+    WORKS,
+    Odds,
+    Solution,
+    component_odds,
+)
+from workbench.papers.toolkit.recursion import DeepRecursion
 
 
 def factoring(problem: Problem, order: list[int], budget: Budget) -> Solution:

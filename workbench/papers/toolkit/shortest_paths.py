@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import islice
 
-from workbench.papers.arcs import Arc, Digraph
-from workbench.papers.odds import Odds
+from workbench.papers.toolkit.component_digraph import Arc, Digraph
+from workbench.papers.toolkit.precise_probability import Odds
 
 _ARCS_BETWEEN_PAUSES = 500
 _PATHS_IN_ORDER = 500

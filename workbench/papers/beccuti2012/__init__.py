@@ -1,0 +1,1 @@
+"""Beccuti et al. (2012): reliability and its bounds from diagrams of minpaths and mincuts."""

@@ -1,0 +1,1 @@
+"""The classical methods, which the papers compare themselves with."""

@@ -1,0 +1,1 @@
+"""What the papers' methods share: paths, cuts, unions, orders and probabilities."""
