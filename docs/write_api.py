@@ -18,11 +18,13 @@ page from the docstrings.
 # A name goes under the first heading whose pattern matches its module.
 TOPICS = {
     "Networks": r"\.io\.|selection",
-    "Exact reliability": r"analysis\.(reliability|result|risk|diagram)$",
-    "Explaining": r"analysis\.(minimal_sets|importance|essential|polynomial|lifetime)",
-    "Published methods and formulas": r"analysis\.(symbolic|expressions|paper_tables)",
-    "Bounds and estimates": r"analysis\.(bounds|estimate)",
+    "Exact reliability": r"\.(reliability|reliability_result|risk|terminals|diagram)$",
+    "Explaining": r"analysis\.explaining",
+    "Published methods and formulas": r"analysis\.(symbolic|published)",
+    "Bounds and estimates": r"analysis\.(bounds|estimates)",
     "Distance and flow": r"analysis\.service",
+    "Supply": r"analysis\.supply",
+    "Planning": r"analysis\.planning",
     "Studies": r"\.analysis\.",
     "Plots": r"\.plots\.",
     "Panels": r"\.widgets\.",

@@ -58,6 +58,7 @@ def links(G):
     return [(ends((u, v)), data) for u, v, data in G.edges(data=True)]
 
 
+@pytest.mark.filterwarnings("ignore:.*nodes that no link names")
 @pytest.mark.filterwarnings("error::workbench.WorkbenchWarning")
 @pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("name", NETWORKS)

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from workbench.model.budget import Budget
 from workbench.model.problem import Problem
 from workbench.papers import kuo2007, zang2000
-from workbench.papers.beccuti2012 import paths_and_cuts as beccuti2012
-from workbench.papers.textbook import from_minimal_sets as classical
+from workbench.papers.beccuti2012 import paths_and_cuts
+from workbench.papers.textbook import from_minimal_sets
 from workbench.papers.textbook.factoring import factoring
 from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.papers.toolkit.precise_probability import Solution, component_odds
@@ -21,8 +21,8 @@ Construction = Callable[[Diagrams, Problem], Function]
 #: The ways to build the diagram of the structure function. For one order, all give the same.
 CONSTRUCTIONS: dict[str, Construction] = {
     "zang": zang2000.connectivity,
-    "beccuti-paths": beccuti2012.connectivity_from_paths,
-    "beccuti-cuts": beccuti2012.connectivity_from_cuts,
+    "beccuti-paths": paths_and_cuts.connectivity_from_paths,
+    "beccuti-cuts": paths_and_cuts.connectivity_from_cuts,
     "kuo-cae": kuo2007.composition_after_expansion,
     "kuo-ee": kuo2007.entangled_expansion,
 }
@@ -37,8 +37,8 @@ def _by_diagram(construct: Construction) -> Callable[..., Solution]:
 
 
 SOLVERS: dict[str, Callable[..., Solution]] = {
-    "inclusion-exclusion": classical.inclusion_exclusion,
-    "sdp": classical.sum_of_disjoint_products,
+    "inclusion-exclusion": from_minimal_sets.inclusion_exclusion,
+    "sdp": from_minimal_sets.sum_of_disjoint_products,
     "factoring": factoring,
     **{name: _by_diagram(construct) for name, construct in CONSTRUCTIONS.items()},
 }

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.common.reliability_result import Reliability
-from workbench.analysis.explaining import probability_sets as scenarios
+from workbench.analysis.explaining import probability_sets
 from workbench.analysis.explaining.ageing import Ageing
 from workbench.analysis.explaining.importance import importance_table
 from workbench.analysis.explaining.lifetime import Lifetime, lifetime_of
@@ -95,16 +95,18 @@ class Diagram:
             outcomes = self._evaluate(p, q, node_p, node_q, budget)
         indexed = (x.index for x in (p, q, node_p, node_q) if isinstance(x, pd.DataFrame))
         index = next((rows for rows in indexed if len(rows) == len(outcomes[0])), None)
-        return pd.DataFrame(scenarios.outcome_columns(*outcomes), index)
+        return pd.DataFrame(probability_sets.outcome_columns(*outcomes), index)
 
     def curve(
         self, p: Any = None, *, q: Any = None, node_p: Any = None, node_q: Any = None
     ) -> pd.DataFrame:
         """R(p) with every link alike: at these values of p or q, or at 101 from 0 to 1."""
-        up, down = scenarios.curve_points(p, q)
+        up, down = probability_sets.curve_points(p, q)
         p, q = (up, None) if q is None else (None, down)
         with Budget(task="The curve", advice=_ADVICE) as budget:
-            return scenarios.curve_table(up, down, *self._evaluate(p, q, node_p, node_q, budget))
+            return probability_sets.curve_table(
+                up, down, *self._evaluate(p, q, node_p, node_q, budget)
+            )
 
     def importance(
         self,
@@ -205,7 +207,7 @@ class Diagram:
         self, p: Any, q: Any, node_p: Any, node_q: Any, budget: Budget
     ) -> tuple[Floats, Floats]:
         structure = self._structure
-        given = scenarios.Scenarios(structure.network, p, q, node_p, node_q)
+        given = probability_sets.Scenarios(structure.network, p, q, node_p, node_q)
 
         def take(chosen: slice) -> tuple[Floats, Floats]:
             up, down = given.take(chosen)
@@ -213,7 +215,7 @@ class Diagram:
             return up, down
 
         shape = structure.problem.component_count, given.count
-        return scenarios.evaluate(Evaluator(structure.diagram, budget), take, shape, budget)
+        return probability_sets.evaluate(Evaluator(structure.diagram, budget), take, shape, budget)
 
     def _repr_html_(self) -> str:
         rows = [

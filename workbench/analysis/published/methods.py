@@ -12,7 +12,7 @@ from workbench.model.errors import InputError, did_you_mean, require_choice
 from workbench.model.network import Network
 from workbench.model.problem import Problem
 from workbench.papers import rauzy1993, zang2000
-from workbench.papers.beccuti2012 import paths_and_cuts as beccuti2012
+from workbench.papers.beccuti2012 import paths_and_cuts
 from workbench.papers.exact_methods import SOLVERS
 from workbench.papers.textbook.from_minimal_sets import KINDS
 from workbench.papers.toolkit.bdd.manager import Diagrams
@@ -64,7 +64,7 @@ def published_minimal_sets(
         if method == "zang":
             masks = rauzy1993.minimal_sets(bdd, zang2000.connectivity(bdd, problem), kind)
         else:
-            masks = beccuti2012.minimal_sets(bdd, problem, kind)
+            masks = paths_and_cuts.minimal_sets(bdd, problem, kind)
     found = []
     for mask in masks:
         budget.check()

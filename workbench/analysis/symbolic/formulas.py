@@ -15,7 +15,7 @@ from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import TooLargeError, require_choice
 from workbench.model.network import Network, Terminals
-from workbench.papers.textbook import from_minimal_sets as classical
+from workbench.papers.textbook import from_minimal_sets
 from workbench.papers.toolkit import disjoint_products as disjoint
 from workbench.papers.toolkit.disjoint_products import Product
 from workbench.papers.toolkit.precise_probability import mask_of
@@ -122,7 +122,7 @@ def formula(
             products = _disjoint(minimal, method, budget)
             coefficients = (1,) * len(products)
         else:
-            terms, _ = classical.expansion(minimal, budget, MOST_TERMS)
+            terms, _ = from_minimal_sets.expansion(minimal, budget, MOST_TERMS)
             products = tuple(map(Product, _in_reading_order(terms, notation)))
             coefficients = tuple(terms[product.present] for product in products)
         return Formula(method, budget.elapsed, notation, products, sets == "cuts", coefficients)
@@ -130,7 +130,7 @@ def formula(
 
 def _minimal(notation: Notation, terminals: Terminals, sets: str, budget: Budget) -> list[int]:
     problem = notation.network.structure(terminals, notation.node_failures)
-    require_choice("sets", sets, classical.KINDS)
+    require_choice("sets", sets, from_minimal_sets.KINDS)
     family = minimal_sets(problem, sets, budget)
     if (count := counting.count_sets(family, budget)) > MOST_TERMS:
         raise TooLargeError(

@@ -11,7 +11,7 @@ from workbench.engine.bounding.group_refinement import GroupRefinement
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.engine.bounding.refinement import Refinement
 from workbench.engine.exact.risk_groups import Group
-from workbench.engine.runtime import compile_worker as worker
+from workbench.engine.runtime import compile_worker
 from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import OutOfTime
@@ -34,7 +34,7 @@ def auto(
     If `patient`, time spent compiling is added to the budget.
     """
     budget.check()
-    stop = worker.Stop()
+    stop = compile_worker.Stop()
     with supervised(stop):
         own = Budget(memory_limit=budget.memory_limit)
     allowed, compiled_before = budget.seconds, compile_seconds()
@@ -45,7 +45,7 @@ def auto(
     job: Future[Bracket | None] | None = None
     try:
         while not known.is_closed:
-            job = job or worker.start(partial(next, brackets, None))
+            job = job or compile_worker.start(partial(next, brackets, None))
             if wait([job], _SECONDS_BETWEEN_CHECKS).done:
                 found, job = job.result(), None
                 if found is None:
