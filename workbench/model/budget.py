@@ -16,6 +16,7 @@ from typing import Any
 
 import psutil
 
+from workbench.model.compile_time import compile_seconds
 from workbench.model.errors import Cancelled, InputError, OutOfMemory, OutOfTime
 
 EXACT_ADVICE = "Use wb.bounds for guaranteed bounds, or wb.estimate for a Monte Carlo estimate."
@@ -102,6 +103,7 @@ class Budget:
         self.advice = advice
         self._supervisor = _supervisor.get()
         self._started = time.perf_counter()
+        self._compiled_before = compile_seconds()
         self._shows_progress = True
         self._bar: Any = None
         self._fraction: float | None = None
@@ -121,6 +123,11 @@ class Budget:
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
+
+    @property
+    def compile_seconds(self) -> float:
+        """The part of `elapsed` that went on compiling kernels or loading them."""
+        return compile_seconds() - self._compiled_before
 
     @property
     def remaining(self) -> float:

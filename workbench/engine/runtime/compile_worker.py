@@ -1,18 +1,25 @@
-"""Work on a second thread, so that a call can keep to its time even while a kernel compiles."""
+"""Work on a second thread, so that a call can keep to its time, or be interrupted, even while a
+kernel compiles.
+"""
 
 from __future__ import annotations
 
-import os
+import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import TypeVar
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import Any, TypeVar
 
+from numba.core.compiler_lock import global_compiler_lock
+
+from workbench.engine.runtime import compiler_clock  # noqa: F401 (it must hear every compilation)
 from workbench.model.errors import TooLargeError
 
 Result = TypeVar("Result")
 
-_NAME = "workbench-bounds"
+_NAME = "workbench-worker"
+_SECONDS_BETWEEN_SIGNALS = 0.1  # On Windows, a wait without end cannot be interrupted.
 
 
 class Stop(threading.Event):
@@ -24,10 +31,6 @@ class Stop(threading.Event):
 
     def is_set(self) -> bool:
         return super().is_set() or (self._daemon and not threading.main_thread().is_alive())
-
-
-def is_worker(thread: threading.Thread) -> bool:
-    return thread.name == _NAME
 
 
 def start(function: Callable[[], Result]) -> Future[Result]:
@@ -50,10 +53,30 @@ def start(function: Callable[[], Result]) -> Future[Result]:
 def finish() -> None:
     """Wait for the work of other threads that is still running."""
     for thread in threading.enumerate():
-        if is_worker(thread) and thread is not threading.current_thread():
+        if thread.name == _NAME and thread is not threading.current_thread():
             thread.join()
 
 
-if hasattr(os, "register_at_fork"):
-    # A child that was forked while the compiler's lock was held would wait for it for ever.
-    os.register_at_fork(before=finish)
+def shield(compiled: Any) -> None:
+    """Keep interrupts out of the compiler, by having a worker compile for the main thread.
+
+    Inside it, an interrupt is lost in a callback or turns into another error, and can leave Numba's
+    tables half filled. This way the caller is interrupted at once, and the kernel is still cached.
+    """
+    compile_here, module = compiled.compile, sys.modules.get(compiled.py_func.__module__)
+
+    def compile_aside(signature: Any) -> Any:
+        # A worker would wait for ever for a lock that this thread holds.
+        importing = getattr(getattr(module, "__spec__", None), "_initializing", False)
+        holds_lock = importing or global_compiler_lock.is_locked()
+        if holds_lock or threading.current_thread() is not threading.main_thread():
+            return compile_here(signature)
+        try:
+            job = start(partial(compile_here, signature))
+        except RuntimeError:  # The program is ending, or may have no more threads.
+            return compile_here(signature)
+        while not wait([job], _SECONDS_BETWEEN_SIGNALS).done:
+            pass
+        return job.result()
+
+    compiled.compile = compile_aside

@@ -1,27 +1,36 @@
-"""How long the workers have spent compiling kernels, or loading them from the cache."""
+"""Follow Numba's compiler: run the clock of `model.compile_time`, and tell panels of its work."""
 
 from __future__ import annotations
 
+import os
 import threading
-import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
 
-from workbench.engine.runtime.compile_worker import is_worker
+from workbench.engine.runtime import forking
+from workbench.model.compile_time import compile_seconds, run_clock
+
+__all__ = ["compile_seconds", "watching_compiler"]
+
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
-class _Clock(event.Listener):
-    """Runs while any worker holds Numba's compiler lock, or waits for it."""
+class _Inside(event.Listener):
+    """Which threads are between the start and the end of an event.
 
-    def __init__(self) -> None:
-        self._lock, self._depth = threading.Lock(), 0
-        # The seconds so far, and when the present stretch began. One assignment changes both.
-        self._state: tuple[float, float | None] = 0.0, None
+    The main thread is left out: an interrupt could keep it there for ever, and a worker compiles
+    for it anyway.
+    """
 
-    def read(self) -> float:
-        seconds, since = self._state
-        return seconds if since is None else seconds + time.perf_counter() - since
+    def __init__(self, kind: str, on_change: Callable[[bool], None] = lambda _: None) -> None:
+        self._on_change = on_change
+        self._reset()
+        event.register(kind, self)
+        if forking.POSSIBLE:
+            os.register_at_fork(after_in_child=self._reset)
 
     def on_start(self, event: Any) -> None:
         self._count(1)
@@ -29,14 +38,42 @@ class _Clock(event.Listener):
     def on_end(self, event: Any) -> None:
         self._count(-1)
 
+    def _reset(self) -> None:
+        self._lock = threading.RLock()
+        self.depths: dict[int, int] = {}
+        self._on_change(False)
+
     def _count(self, change: int) -> None:
-        # On the main thread an interrupt could start the clock and never stop it.
-        if is_worker(threading.current_thread()):
+        if (thread := threading.get_ident()) != threading.main_thread().ident:
             with self._lock:
-                self._depth += change
-                self._state = self.read(), time.perf_counter() if self._depth > 0 else None
+                self.depths[thread] = self.depths.get(thread, 0) + change
+                if self.depths[thread] <= 0:
+                    del self.depths[thread]
+                self._on_change(bool(self.depths))
 
 
-_clock = _Clock()
-event.register("numba:compiler_lock", _clock)
-compile_seconds = _clock.read
+_Inside("numba:compiler_lock", run_clock)
+_compiling = _Inside("numba:compile")
+
+
+@contextmanager
+def watching_compiler(on_change: Callable[[bool], None]) -> Iterator[None]:
+    """In this block, tell `on_change` whether a kernel is compiling, each time that changes.
+
+    The calls come from a thread of their own, so they may take locks. None comes after the block.
+    """
+    ended = threading.Event()
+
+    def watch() -> None:
+        told = False
+        while not ended.wait(_SECONDS_BETWEEN_LOOKS):
+            if bool(_compiling.depths) != told:
+                on_change(told := not told)
+
+    watcher = threading.Thread(target=watch, name="workbench compiler watch", daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()
