@@ -25,8 +25,9 @@ $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed; name it with PYTHON=..."; exit 1; }
 	$(PYTHON) -m venv .venv
 
+# An older wheel beats a newer source: Intel Macs have no wheel of the newest Numba.
 # pyeda's C source has a pointer mismatch, which GCC 14 and later treat as an error.
 .venv/has-%: pyproject.toml | $(BIN)/pip
-	CFLAGS="$(CFLAGS) -Wno-incompatible-pointer-types" $(BIN)/pip install --quiet \
+	CFLAGS="$(CFLAGS) -Wno-incompatible-pointer-types" $(BIN)/pip install --quiet --prefer-binary \
 		--disable-pip-version-check --editable ".$(if $(filter core,$*),,[$*])"
 	@touch $@

@@ -2,7 +2,9 @@ import re
 import sys
 import time
 
+import nbclient
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from workbench.model import budget as budgets
 
@@ -18,3 +20,23 @@ def test_a_slow_call_shows_its_share_or_at_least_a_clock(fraction, shown, monkey
             budget.poll()
             time.sleep(0.11)  # tqdm draws ten times a second
     assert re.search(shown, capsys.readouterr().err)
+
+
+def test_a_bar_leaves_nothing_in_a_saved_notebook():
+    cell = """
+from workbench.model import budget
+budget._SECONDS_BEFORE_PROGRESS = 0
+with budget.Budget(task="A <task>") as b:
+    b.progress(0.5)
+"""
+    shown = []
+
+    class Watching(nbclient.NotebookClient):
+        def process_message(self, message, *arguments):
+            shown.append(message["content"].get("data", {}).get("text/html", ""))
+            return super().process_message(message, *arguments)
+
+    notebook = Watching(new_notebook(cells=[new_code_cell(cell)]), timeout=120).execute()
+    assert "A &lt;task&gt;: 50% after" in "".join(shown)
+    assert [output.data for output in notebook.cells[0].outputs] == [{}]
+    assert "widgets" not in notebook.metadata

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import math
 import numbers
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
-
-import psutil
 
 from workbench.model.compile_time import compile_seconds
 from workbench.model.errors import Cancelled, InputError, OutOfMemory, OutOfTime
+from workbench.model.machine import free_memory, resident_memory
+from workbench.model.progress import Bar, open_bar
 
 EXACT_ADVICE = "Use wb.bounds for guaranteed bounds, or wb.estimate for a Monte Carlo estimate."
 
@@ -26,10 +23,6 @@ _SHARE_OF_FREE_MEMORY = 0.5
 _ALWAYS_AVAILABLE = 16 << 20
 _SECONDS_BEFORE_PROGRESS = 2.0
 _SECONDS_BETWEEN_POLLS = 0.05
-_CONTAINER_LIMITS = (
-    ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.current"),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.usage_in_bytes"),
-)
 
 
 @dataclass(frozen=True)
@@ -53,27 +46,12 @@ def supervised(
         _supervisor.reset(token)
 
 
-def free_memory() -> int:
-    """The bytes that this process can still take, a container's limit included."""
-    free = int(psutil.virtual_memory().available)
-    for limit, used in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            room = int(Path(limit).read_text()) - int(Path(used).read_text())
-            # The container's usage counts file cache, which the system gives back on demand.
-            free = min(free, max(room, (int(Path(limit).read_text()) - _resident_memory()) // 2))
-    return free
-
-
 def format_bytes(size: float) -> str:
     """A size in the unit that suits it."""
     for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if size >= scale:
             return f"{size / scale:.3g} {unit}"
     return f"{size:.0f} bytes"
-
-
-def _resident_memory() -> int:
-    return int(psutil.Process().memory_info().rss)
 
 
 def _positive(argument: str, value: object, unit: str) -> float:
@@ -105,7 +83,7 @@ class Budget:
         self._started = time.perf_counter()
         self._compiled_before = compile_seconds()
         self._shows_progress = True
-        self._bar: Any = None
+        self._bar: Bar | None = None
         self._fraction: float | None = None
         self._resident_at_start: int | None = None
         self._next_poll = 0.0
@@ -115,7 +93,6 @@ class Budget:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if self._bar is not None:
-            self._bar.n = 1.0  # A notebook would keep an unfinished bar, in red.
             self._bar.close()
         if isinstance(error, MemoryError):
             raise OutOfMemory(f"{self.task} ran out of memory. {self.advice}") from None
@@ -136,7 +113,7 @@ class Budget:
     @property
     def memory_limit(self) -> float:
         if self._memory_limit is None:
-            self._memory_limit = _SHARE_OF_FREE_MEMORY * free_memory()
+            self._memory_limit = max(_SHARE_OF_FREE_MEMORY * free_memory(), _ALWAYS_AVAILABLE)
         return self._memory_limit
 
     def part(self, seconds: float = math.inf, memory: float = math.inf) -> Budget:
@@ -174,7 +151,7 @@ class Budget:
         now = time.perf_counter()
         if now >= self._next_poll:
             self._next_poll = now + _SECONDS_BETWEEN_POLLS
-            resident = _resident_memory()
+            resident = resident_memory()
             if self._resident_at_start is None:
                 self._resident_at_start = resident
             self.reserve(resident - self._resident_at_start)
@@ -192,18 +169,8 @@ class Budget:
             self._supervisor.on_progress(self.task, fraction)
 
     def _show(self, fraction: float | None) -> None:
-        """With no fraction known, a running clock still shows that the call is alive."""
-        if self._bar is None:
-            if self.elapsed < _SECONDS_BEFORE_PROGRESS:
-                return
-            if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
-                self._shows_progress = False
-                return
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(
-                total=1.0, desc=self.task, leave=False, miniters=0, bar_format="{desc}{bar}"
-            )
-        share = "" if fraction is None else f"{fraction:.0%} after "
-        self._bar.bar_format = f"{{desc}}: {share}{self.elapsed:.0f} s |{{bar}}|"
-        self._bar.update((fraction or 0.0) - self._bar.n)
+        if self._bar is None and self.elapsed >= _SECONDS_BEFORE_PROGRESS:
+            self._bar = open_bar(self.task)
+            self._shows_progress = self._bar is not None
+        if self._bar is not None:
+            self._bar.show(fraction, self.elapsed)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
+from workbench.model.machine import usable_cores
 
 Result = TypeVar("Result")
 
@@ -21,8 +22,7 @@ def thread_count() -> int:
     """The environment's WORKBENCH_THREADS, or else the cores that this process may use."""
     setting = os.environ.get("WORKBENCH_THREADS")
     if not setting:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_BY_DEFAULT)
+        return min(usable_cores(), _MOST_BY_DEFAULT)
     if not setting.isdecimal() or int(setting) < 1:
         raise InputError(f"WORKBENCH_THREADS must be a whole number, 1 or more, not {setting!r}.")
     return int(setting)
