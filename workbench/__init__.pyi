@@ -1,7 +1,6 @@
 from .analysis.bounds.connection_bounds import bounds as bounds
 from .analysis.bounds.result import Bounds as Bounds
 from .analysis.common.reliability_result import Reliability as Reliability
-from .analysis.common.risk import RiskGroup as RiskGroup
 from .analysis.estimates.estimate import Estimate as Estimate
 from .analysis.estimates.estimate import estimate as estimate
 from .analysis.exact.all_pairs import all_pairs as all_pairs
@@ -49,6 +48,8 @@ from .analysis.symbolic.expressions import Formula as Formula
 from .analysis.symbolic.formulas import disjoint_products as disjoint_products
 from .analysis.symbolic.formulas import formula as formula
 from .analysis.symbolic.formulas import structure_function as structure_function
+from .io.account import Account as Account
+from .io.account import account_of as account_of
 from .io.catalog import catalog as catalog
 from .io.catalog import load as load
 from .io.derive import with_capacities as with_capacities
@@ -66,7 +67,11 @@ from .model.errors import InputError as InputError
 from .model.errors import TooLargeError as TooLargeError
 from .model.errors import WorkbenchError as WorkbenchError
 from .model.errors import WorkbenchWarning as WorkbenchWarning
+from .model.risk import OneOf as OneOf
+from .model.risk import RiskGroup as RiskGroup
+from .model.risk import risk_groups as risk_groups
 from .model.selection import Node as Node
+from .model.terminals import AnyOf as AnyOf
 from .plots.explanations import plot_importance as plot_importance
 from .plots.network import plot_network as plot_network
 from .plots.pairs import plot_all_pairs as plot_all_pairs

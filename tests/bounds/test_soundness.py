@@ -14,7 +14,6 @@ from bounds.rational import ODDS, Case, assert_sound, dense_case, unreliability
 
 import workbench as wb
 from workbench.analysis.bounds.rounding import Rounding
-from workbench.analysis.common.risk import resolve_groups
 from workbench.engine.bounding import auto, pruning, refinement, tactics
 from workbench.engine.bounding import group_refinement as groups
 from workbench.engine.bounding.couplings import CoupledCases
@@ -107,8 +106,8 @@ def test_risk_groups(starve, monkeypatch, count, directed, nodes_fail):
 def test_coupled_cases_close_in_on_the_exact_value(directed, nodes_fail):
     for seed in seeds(1):
         case = dense_case(seed, directed, nodes_fail, groups=3, variables=14)
-        network, exact = Network(case.G), unreliability(case)
-        problem, risks = network.problem(case.terminals), resolve_groups(network, case.groups)
+        model, exact = Network(case.G, case.groups).model(case.terminals), unreliability(case)
+        problem, risks = model.problem, model.risks
         cases = CoupledCases(problem, risks, Budget())
         while not cases.finished:
             cases.advance()
@@ -122,8 +121,8 @@ def test_coupled_cases_close_in_on_the_exact_value(directed, nodes_fail):
 def test_the_interpreted_search_and_the_couplings(directed, nodes_fail):
     for seed in seeds(2):
         case = dense_case(seed, directed, nodes_fail, groups=2 * (seed % 2), variables=14)
-        network, exact = Network(case.G), unreliability(case)
-        problem, risks = network.problem(case.terminals), resolve_groups(network, case.groups)
+        model, exact = Network(case.G, case.groups).model(case.terminals), unreliability(case)
+        problem, risks = model.problem, model.risks
         brackets = list(interpreted_bounds(problem, risks, Budget()))
         for bracket in brackets:
             works, fails = Rounding(problem, risks).outward(bracket.step())

@@ -53,13 +53,17 @@ def run_study(file):
     )
 
 
+def run_study_with_groups(file):
+    duct = wb.RiskGroup([(1, 2), (1, 3)], q=0.01)
+    return wb.study("bridge", [1, 4], 0.9, methods={"risk_groups": [duct]}, file=file)
+
+
 def links(G):
     ends = tuple if G.is_directed() else frozenset
     return [(ends((u, v)), data) for u, v, data in G.edges(data=True)]
 
 
-@pytest.mark.filterwarnings("ignore:.*nodes that no link names")
-@pytest.mark.filterwarnings("error::workbench.WorkbenchWarning")
+@pytest.mark.filterwarnings("error::workbench.WorkbenchWarning", "ignore:.*that no link names")
 @pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_saved_network_opens_whole(name, suffix):
@@ -69,17 +73,21 @@ def test_a_saved_network_opens_whole(name, suffix):
         made = nx.relabel_nodes(made, str) if name == "grid" else made  # a table has no tuples
     read = wb.read(SAVED / f"{name}.{suffix}", **options)
     assert (read.is_directed(), read.is_multigraph()) == (made.is_directed(), made.is_multigraph())
-    assert dict(read.nodes(data=True)) == dict(made.nodes(data=True))
+    assert set(read) == set(made)
+    for node, data in made.nodes(data=True):
+        assert {"p": 1} | read.nodes[node] == {"p": 1} | data
     for ends, data in links(made):  # a table fills in q wherever one link has it
         assert any(ends == e and data.items() <= d.items() for e, d in links(read)), ends
     assert read.number_of_edges() == made.number_of_edges()
 
 
-def test_a_saved_study_resumes_without_computing(tmp_path):
-    file = Path(shutil.copy(SAVED / "study.jsonl", tmp_path))
-    resumed = run_study(file)
-    assert file.read_bytes() == (SAVED / "study.jsonl").read_bytes()
-    assert len(resumed) == 36
-    saved = wb.read_study(SAVED / "study.jsonl")
-    for column in ("seconds", "unreliability"):
-        pd.testing.assert_series_equal(resumed[column], saved[column])
+@pytest.mark.parametrize(
+    ("name", "run", "rows"), [("study", run_study, 36), ("groups", run_study_with_groups, 1)]
+)
+def test_a_saved_study_resumes_without_computing(name, run, rows, tmp_path):
+    original = SAVED / f"{name}.jsonl"
+    file = Path(shutil.copy(original, tmp_path))
+    resumed = run(file)
+    assert file.read_bytes() == original.read_bytes()
+    assert len(resumed) == rows
+    pd.testing.assert_frame_equal(resumed, wb.read_study(original))

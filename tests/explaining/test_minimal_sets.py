@@ -10,7 +10,7 @@ from oracle import links_of, random_case, reference_rows, works
 
 import workbench as wb
 from workbench.engine.diagrams.minimal_solutions import minimal_solutions, supersets
-from workbench.engine.exact.solving import structure_diagram
+from workbench.engine.exact.dependence import model_diagram
 from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
 
@@ -163,7 +163,7 @@ def test_counts_beyond_floats():
 
 def test_the_supersets_of_the_minpaths_are_the_structure_function():
     G, corners = grid(6, 6)
-    function = structure_diagram(Network(G).structure(corners, True), Budget())
+    function = model_diagram(Network(G).shape(corners, True), Budget())
     again = supersets(minimal_solutions(function, "paths", Budget()), Budget())
     assert again.ends.tolist() == function.ends.tolist()
     up = np.random.default_rng(0).random(96)

@@ -26,8 +26,8 @@ CASES = list(itertools.product([False, True], [False, True], ["two", "some", "al
 
 def solve(G, terminals, method, order=None, options=None, **probabilities):
     network = Network(G)
-    problem = network.problem(terminals, **probabilities)
-    return solve_published(method, network, problem, order, Budget(), **(options or {}))
+    model = network.model(terminals, **probabilities)
+    return solve_published(method, network, model, order, Budget(), **(options or {}))
 
 
 def kuo_network(row):

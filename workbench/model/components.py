@@ -18,6 +18,7 @@ class Components:
     """Labels as networkx has them, each with a copy of its attributes."""
 
     kind = "component"
+    advice_on_lists = ""
 
     def __init__(self, labels: list[Any], attributes: list[dict[Any, Any]]) -> None:
         self.labels = labels
@@ -32,6 +33,10 @@ class Components:
 
     def find(self, label: Any) -> list[int]:
         """The components that `label` stands for."""
+        raise NotImplementedError
+
+    def name(self, index: int) -> str:
+        """The component as a table or a picture shows it."""
         raise NotImplementedError
 
     def lookup(self, argument: str, source: Any, default: Any = None) -> list[Any]:
@@ -52,8 +57,7 @@ class Components:
             values = self._from_mapping(argument, source)
             lack = "is not in the mapping"
         else:
-            example = f"dict(zip(G.{'nodes' if self.kind == 'node' else 'edges'}, values))"
-            advice = f" For values in order, give {example}." * hasattr(source, "__len__")
+            advice = self.advice_on_lists * hasattr(source, "__len__")
             raise InputError(
                 f"{argument} must be a number, an attribute's name or a mapping by {self.kind}, "
                 f"not {type(source).__name__}.{advice}"
@@ -96,6 +100,7 @@ def _same(first: Any, second: Any) -> bool:
 
 class Nodes(Components):
     kind = "node"
+    advice_on_lists = " For values in order, give dict(zip(G.nodes, values))."
 
     @cached_property
     def index(self) -> dict[Hashable, int]:
@@ -122,6 +127,11 @@ class Links(Components):
     """Labels are (u, v), or (u, v, key) in a multigraph."""
 
     kind = "link"
+    advice_on_lists = (
+        " G.edges is not in the order of a file's rows. For values in a file's order, give "
+        "wb.read(file, values={'p': values}); for values in the order of G.edges, "
+        "dict(zip(G.edges, values))."
+    )
 
     def __init__(self, labels: list[Any], attributes: list[dict[Any, Any]], directed: bool) -> None:
         super().__init__(labels, attributes)
@@ -143,6 +153,9 @@ class Links(Components):
             if isinstance(data.get("name"), str):
                 index.setdefault(data["name"], []).append(i)
         return index
+
+    def is_name(self, text: str) -> bool:
+        return text in self._by_name
 
     def find(self, label: Any) -> list[int]:
         """(u, v) is every link between the two; a text is a link's attribute "name"."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import difflib
 import numbers
+import sys
+import warnings
 from collections.abc import Collection, Iterable
 from itertools import islice
 
@@ -36,6 +38,14 @@ class OutOfMemory(TooLargeError):
 
 class Cancelled(KeyboardInterrupt):
     """An interrupt for work off the main thread, which signals never reach."""
+
+
+def warn(message: str) -> None:
+    """A `WorkbenchWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("workbench."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, WorkbenchWarning, stacklevel=level)
 
 
 def as_shown(value: object) -> str:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Set
-from typing import Any, TypeAlias
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from workbench.model.components import Links, Nodes
-from workbench.model.errors import InputError
-from workbench.model.probability import Probability, resolve
-from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.components import Components, Links, Nodes
+from workbench.model.errors import InputError, warn
+from workbench.model.failures import FailureModel, NodeFailures
+from workbench.model.groups import Groups
+from workbench.model.probability import Probability, resolve, stored_fates
+from workbench.model.problem import Flags, Floats, Ints, Problem
+from workbench.model.risk import RiskGroups, causes_of
+from workbench.model.terminals import Ends, Terminals, ends_of
 
-#: A sequence of nodes, or None for all of them.
-Terminals: TypeAlias = Iterable[Hashable] | None
+__all__ = ["Network", "NodeFailures", "Terminals", "require_graph"]
 
 
 def require_graph(G: object) -> None:
@@ -26,9 +28,12 @@ def require_graph(G: object) -> None:
 
 
 class Network:
-    """Later changes to the graph do not reach the snapshot. Components are as in `Problem`."""
+    """Later changes to the graph do not reach the snapshot. Components are as in `FailureModel`.
 
-    def __init__(self, G: nx.Graph) -> None:
+    `risk_groups` is the user's argument, in which None stands for the graph's own groups.
+    """
+
+    def __init__(self, G: nx.Graph, risk_groups: RiskGroups = ()) -> None:
         require_graph(G)
         self.directed: bool = G.is_directed()
         self.multigraph: bool = G.is_multigraph()
@@ -37,6 +42,7 @@ class Network:
         edges = G.edges(keys=True, data=True) if self.multigraph else G.edges(data=True)
         edges = [edge for edge in edges]  # noqa: C416 (list() would count the edges first)
         self.links = Links([e[:-1] for e in edges], [dict(e[-1]) for e in edges], self.directed)
+        self.groups = Groups(causes_of(G, risk_groups), self.links, self.nodes)
         index = self.nodes.index
         self.tails: Ints = np.array([index[e[0]] for e in edges], dtype=np.int64)
         self.heads: Ints = np.array([index[e[1]] for e in edges], dtype=np.int64)
@@ -51,40 +57,43 @@ class Network:
         G.add_edges_from((*label, data) for label, data in links)
         return G
 
+    @property
+    def component_count(self) -> int:
+        return len(self.links) + len(self.nodes) + len(self.groups)
+
     def label(self, component: int) -> Any:
-        """The component as networkx knows it."""
-        m = len(self.links)
-        return self.links.labels[component] if component < m else self.nodes.labels[component - m]
+        """The component as networkx knows it; a group by its name."""
+        family, index = self._locate(component)
+        return family.labels[index]
 
     def name(self, component: int) -> str:
         """The component as a table or a picture shows it."""
-        m = len(self.links)
-        return self.links.name(component) if component < m else self.nodes.name(component - m)
+        family, index = self._locate(component)
+        return family.name(index)
+
+    def kind(self, component: int) -> str:
+        """One of "link", "node" and "group"."""
+        return self._locate(component)[0].kind
+
+    def describe(self, component: int) -> str:
+        """The component as an error message names it."""
+        family, index = self._locate(component)
+        return family.describe(index)
+
+    def _locate(self, component: int) -> tuple[Components, int]:
+        links, nodes = len(self.links.labels), len(self.nodes.labels)
+        if component < links:
+            return self.links, component
+        if component < links + nodes:
+            return self.nodes, component - links
+        return self.groups, component - links - nodes
+
+    def ends(self, terminals: Terminals) -> Ends:
+        return ends_of(self.nodes, terminals, self.directed)
 
     def terminals(self, terminals: Terminals) -> Ints:
-        """The terminals' numbers, in order and without repeats."""
-        if not len(self.nodes):
-            raise InputError("The network has no nodes.")
-        if terminals is None:
-            if self.directed:
-                raise InputError(
-                    "In a directed network the first terminal must reach all the others, so "
-                    "terminals=None does not say enough. List them with the source first, "
-                    "such as [source, *G]."
-                )
-            return np.arange(len(self.nodes), dtype=np.int64)
-        # A DataFrame would yield its headings, and an array without axes nothing.
-        misleads = getattr(terminals, "ndim", 1) == 0 or hasattr(terminals, "columns")
-        if misleads or isinstance(terminals, str | bytes) or not isinstance(terminals, Iterable):
-            raise InputError(
-                f"terminals must be a list of nodes, such as [source, sink], not {terminals!r}."
-            )
-        if self.directed and isinstance(terminals, Set) and not hasattr(terminals, "items"):
-            raise InputError("In a directed network, list the terminals with the source first.")
-        found = list(dict.fromkeys(self.nodes.position(node) for node in terminals))
-        if not found:
-            raise InputError("terminals is empty. Name the nodes, or give None for all of them.")
-        return np.array(found, dtype=np.int64)
+        """The numbers of the terminals, and of the nodes of any AnyOf among them."""
+        return self.ends(terminals).nodes
 
     def probabilities(
         self,
@@ -94,9 +103,53 @@ class Network:
         node_q: Probability = None,
     ) -> tuple[Floats, Floats]:
         """For every component, the probability that it is up and that it is down."""
-        link_up, link_down = resolve(self.links, p, q)
-        node_up, node_down = resolve(self.nodes, node_p, node_q)
-        return np.concatenate((link_up, node_up)), np.concatenate((link_down, node_down))
+        nodes = resolve(self.nodes, node_p, node_q)
+        advice = " If only the nodes fail, give p=1." if nodes[1].any() else ""
+        parts = resolve(self.links, p, q, advice), nodes, self.groups.probabilities()
+        return np.concatenate([up for up, _ in parts]), np.concatenate([down for _, down in parts])
+
+    def model(
+        self,
+        terminals: Terminals,
+        p: Probability = None,
+        q: Probability = None,
+        node_p: Probability = None,
+        node_q: Probability = None,
+    ) -> FailureModel:
+        """Nodes are fallible where these probabilities let them fail."""
+        ends = self.ends(terminals)
+        up, down = self.probabilities(p, q, node_p, node_q)
+        nodes = slice(len(self.links), len(self.links) + len(self.nodes))
+        return self._model(ends, up, down, self._fallible(True, down[nodes] > 0))
+
+    def shape(self, terminals: Terminals, node_failures: NodeFailures = False) -> FailureModel:
+        """The model before probabilities are known: links and nodes that can fail have even odds.
+
+        With "only", a node whose own p is 1 is a mere junction of the block diagram.
+        """
+        only = isinstance(node_failures, str) and node_failures == "only"
+        if not only and not isinstance(node_failures, int | np.bool_):
+            raise InputError(
+                f'node_failures must be True or False, or "only", not {node_failures!r}. '
+                "Probabilities go to the result's methods."
+            )
+        nodes = ~stored_fates(self.nodes)[1] if only else bool(node_failures)
+        fallible = self._fallible(not only, nodes)
+        up, down = 1 - fallible / 2, fallible / 2
+        for number, group in enumerate(self.groups.stated, len(self.links) + len(self.nodes)):
+            up[number], down[number] = group._chance() or (0.5, 0.5)
+        return self._model(self.ends(terminals), up, down, fallible)
+
+    def warn_of_perfect_nodes(
+        self, model: FailureModel, remedy: str = "node_failures=True"
+    ) -> None:
+        """For an answer that takes no probabilities, and so could pass over a node's own."""
+        ignored = stored_fates(self.nodes)[0] & ~model.fallible[model.nodes]
+        if ignored.any():
+            warn(
+                f"The {self.nodes.describe(int(ignored.argmax()))} has a probability of failing, "
+                f"but this answer takes it as perfect. Give {remedy} to count it."
+            )
 
     def problem(
         self,
@@ -106,10 +159,18 @@ class Network:
         node_p: Probability = None,
         node_q: Probability = None,
     ) -> Problem:
-        chosen = self.terminals(terminals)
-        up, down = self.probabilities(p, q, node_p, node_q)
-        return Problem(len(self.nodes), self.tails, self.heads, self.directed, chosen, up, down)
+        return self.model(terminals, p, q, node_p, node_q).problem
 
     def structure(self, terminals: Terminals, node_failures: bool = False) -> Problem:
-        """The problem before probabilities are known: whatever can fail has even odds."""
-        return self.problem(terminals, p=0.5, node_p=0.5 if node_failures else 1.0)
+        return self.shape(terminals, node_failures).problem
+
+    def _fallible(self, links: bool, nodes: bool | Flags) -> Flags:
+        fallible = np.ones(self.component_count, dtype=np.bool_)
+        fallible[: len(self.links)] = links
+        fallible[len(self.links) : len(self.links) + len(self.nodes)] = nodes
+        return fallible
+
+    def _model(self, ends: Ends, up: Floats, down: Floats, fallible: Flags) -> FailureModel:
+        graph = len(self.nodes), self.tails, self.heads, self.directed
+        groups = self.groups.members, self.groups.exclusive
+        return FailureModel(*graph, ends, up, down, fallible, *groups)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-import warnings
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -12,11 +11,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from workbench.model.components import Components
-from workbench.model.errors import InputError, WorkbenchWarning, as_shown
-from workbench.model.problem import Floats
+from workbench.model.errors import InputError, as_shown, warn
+from workbench.model.problem import Flags, Floats
 
 #: A number, the name of an attribute, or a mapping by link or by node.
 Probability: TypeAlias = float | str | Mapping[Any, float] | None
+
+#: The probabilities of being up and down.
+Chance: TypeAlias = tuple[float, float]
 
 #: How far apart p + q and 1 can be through round-off alone.
 ROUND_OFF = 4e-16
@@ -41,8 +43,34 @@ def require_probability(what: str, value: Any) -> float:
     return float(value)
 
 
-def resolve(components: Components, p: Probability, q: Probability) -> tuple[Floats, Floats]:
-    """The probabilities of being up and down. Nodes are perfect unless something says otherwise."""
+def with_complement(what: str, value: Any) -> tuple[float, float]:
+    """The one door for a probability: itself, and 1 less it with all the digits of an exact one."""
+    value = _unwrapped(value)
+    return require_probability(what, value), _complement(value)
+
+
+def chance_of(p: Any, q: Any, whose: str = "") -> Chance:
+    """Up and down, from whichever of two numbers is given."""
+    return with_complement(f"p{whose}", p) if q is None else with_complement(f"q{whose}", q)[::-1]
+
+
+def stored_fates(components: Components) -> tuple[Flags, Flags]:
+    """For each, whether its own "p" or "q" says that it can fail, and whether that it cannot."""
+    fails, stated = np.zeros((2, len(components)), dtype=np.bool_)
+    for i, data in enumerate(components.attributes):
+        for name, perfect in (("p", 1), ("q", 0)):
+            if name in data and is_probability(data[name]):
+                stated[i], fails[i] = True, fails[i] or data[name] != perfect
+    return fails, stated & ~fails
+
+
+def resolve(
+    components: Components, p: Probability, q: Probability, advice: str = ""
+) -> tuple[Floats, Floats]:
+    """The probabilities of being up and down. Nodes are perfect unless something says otherwise.
+
+    `advice` ends the error for a link that has no probability.
+    """
     prefix = "node_" if components.kind == "node" else ""
     if p is not None and q is not None:
         raise InputError(f"Give {prefix}p or {prefix}q, not both.")
@@ -50,7 +78,7 @@ def resolve(components: Components, p: Probability, q: Probability) -> tuple[Flo
         down, up = _given(components, f"{prefix}q", q, perfect=0.0)
         return up, down
     if p is None:
-        return _stored(components)
+        return _stored(components, advice)
     up, down = _given(components, f"{prefix}p", p, perfect=1.0)
     if isinstance(p, str) and p == "p":
         _restore_digits(components, down)
@@ -63,8 +91,8 @@ def _given(
     """The probabilities, and their complements."""
     given = _unwrapped(given)
     if is_number(given):
-        value, count = require_probability(argument, given), len(components)
-        return np.full(count, value), np.full(count, _complement(given))
+        value, rest = with_complement(argument, given)
+        return np.full(len(components), value), np.full(len(components), rest)
     default = perfect if components.kind == "node" else None
     values = components.lookup(argument, given, default)
     for i, value in enumerate(values):
@@ -85,7 +113,7 @@ def _complement(value: Any) -> float:
     return float(1 - value) if exact else 1.0 - float(value)
 
 
-def _stored(components: Components) -> tuple[Floats, Floats]:
+def _stored(components: Components, advice: str) -> tuple[Floats, Floats]:
     up, down = np.ones(len(components)), np.zeros(len(components))
     for i, data in enumerate(components.attributes):
         name = "p" if "p" in data else "q"
@@ -95,6 +123,7 @@ def _stored(components: Components) -> tuple[Floats, Floats]:
                     f"No probability for {components.describe(i)}: it has no attribute 'p'. "
                     f"Give p= (a number, an attribute's name or a mapping), or q=."
                     + _candidates(components)
+                    + advice
                 )
             continue
         value = data[name]
@@ -105,11 +134,9 @@ def _stored(components: Components) -> tuple[Floats, Floats]:
         up[i], down[i] = pair if name == "p" else pair[::-1]
     if stale := _restore_digits(components, down):
         data, prefix = components.attributes[stale[0]], "node_" * (components.kind == "node")
-        warnings.warn(
+        warn(
             f"The {components.describe(stale[0])} has p = {data['p']} and q = {data['q']}, which "
-            f"do not add up to 1, and p was used. Give {prefix}p='p' or {prefix}q='q' to choose.",
-            WorkbenchWarning,
-            stacklevel=2,
+            f"do not add up to 1, and p was used. Give {prefix}p='p' or {prefix}q='q' to choose."
         )
     return up, down
 

@@ -1,4 +1,4 @@
-"""Sets of links and nodes together, in which a node may bear the same name as a link."""
+"""Sets of links, nodes and groups together, in which a node may bear the same name as a link."""
 
 from __future__ import annotations
 
@@ -21,11 +21,11 @@ class Node:
 def distinct_labels(network: Network) -> list[Any]:
     """Every component's label as networkx has it, with `Node` round any that reads as a link."""
     nodes = [Node(n) if _spells_link(network, n) else n for n in network.nodes.labels]
-    return [*network.links.labels, *nodes]
+    return [*network.links.labels, *nodes, *network.groups.labels]
 
 
 def components_named(network: Network, label: Any) -> list[int]:
-    """The links with these ends, or else the node of this name, or else the links of this name."""
+    """The links with these ends; or else the node, the links or the risk group of this name."""
     if isinstance(label, Node):
         return [len(network.links) + network.nodes.position(label.name)]
     if not _spells_link(network, label):
@@ -34,6 +34,8 @@ def components_named(network: Network, label: Any) -> list[int]:
     if isinstance(label, str | tuple | list):
         with suppress(InputError):
             return network.links.find(label)
+    if network.groups.is_label(label):
+        return [len(network.links) + len(network.nodes) + network.groups.find(label)[0]]
     known = [*network.nodes.labels, *network.links.labels]
     raise InputError(f"The network has no link or node {label!r}.{did_you_mean(label, known)}")
 
@@ -43,6 +45,16 @@ def components_of(network: Network, labels: Iterable[Any], argument: str) -> lis
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise InputError(f"{argument} must be a collection of links and nodes, not {labels!r}.")
     return [component for label in labels for component in components_named(network, label)]
+
+
+def links_and_nodes(network: Network, labels: Iterable[Any]) -> list[Any]:
+    """The labels, with each risk group's members in its place."""
+    first, known = len(network.links) + len(network.nodes), distinct_labels(network)
+    found = [
+        [c] if c < first else network.groups.members[c - first].tolist()
+        for c in components_of(network, labels, "The components")
+    ]
+    return [known[c] for members in found for c in members]
 
 
 def _spells_link(network: Network, label: Any) -> bool:

@@ -81,7 +81,7 @@ def plot_importance(
     longest = values[np.isfinite(values)].max(initial=0.0) or 1.0
     stops = np.maximum(np.nan_to_num(values, posinf=(2 if ends else 1.1) * longest), start)
     ax = style.axes(ax, (6.4, min(1.2 + 0.26 * len(rows), 20)))
-    for kind, colour in (("link", style.BLUE), ("node", style.ORANGE)):
+    for kind, colour in (("link", style.BLUE), ("node", style.ORANGE), ("group", style.RED)):
         places = np.flatnonzero(rows["kind"] == kind)
         if len(places):
             bars = ax.barh(places, stops[places] - start, left=start, color=colour, label=kind)
@@ -98,7 +98,7 @@ def plot_importance(
         ax.ticklabel_format(axis="x", useMathText=True, scilimits=(-3, 5))
     ax.grid(visible=False, axis="y")
     if rows["kind"].nunique() > 1:
-        ax.legend(ncols=2, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98))
+        ax.legend(ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.98))
     return annotate(ax, "", note) if note else ax
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, TypeVar, cast
@@ -13,7 +13,6 @@ import networkx as nx
 
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.bounds.rounding import Rounding, overlap
-from workbench.analysis.common.risk import RiskGroup, resolve_groups
 from workbench.engine.bounding.auto import auto
 from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.io.limits import bulk_allocation
@@ -27,6 +26,7 @@ from workbench.model.errors import (
 )
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability, is_number, require_probability
+from workbench.model.risk import RiskGroups
 from workbench.model.step import Interval, Step
 
 Result = TypeVar("Result", bound=Bounds)
@@ -44,7 +44,7 @@ def bounds(
     node_p: Probability = None,
     node_q: Probability = None,
     method: str = "auto",
-    risk_groups: Iterable[RiskGroup] | None = None,
+    risk_groups: RiskGroups = None,
     gap: float | None = None,
     relative_gap: float | None = None,
     required: float | None = None,
@@ -94,9 +94,9 @@ def bounds(
     rules = StopRules(gap, relative_gap, required, time_budget, callback)
     with rules.budget(memory_limit) as budget:
         with bulk_allocation():
-            network = Network(G)
-            problem = network.problem(terminals, p, q, node_p, node_q)
-            groups = [] if risk_groups is None else resolve_groups(network, risk_groups)
+            network = Network(G, risk_groups)
+            model = network.model(terminals, p, q, node_p, node_q)
+            problem, groups = model.problem, model.risks
             del network  # on a large graph, collecting its garbage would stall the run
         if method == "auto":
             options = {"groups": groups, "patient": rules.are_absent}

@@ -14,8 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.engine.exact.risk_groups import Group
 from workbench.engine.reduction.blocks import useful_arcs
+from workbench.model.failures import Group
 from workbench.model.problem import Problem
 from workbench.model.step import Interval, Step
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from workbench.model.result import Result
 from workbench.model.text import format_probability, html_summary
 
 _MINUTES_A_YEAR = 365.25 * 24 * 60
 
 
 @dataclass(frozen=True)
-class Reliability:
+class Reliability(Result):
     """An exact reliability, and the unreliability summed separately so that it keeps its digits.
 
     `size` and `peak_size` measure the method's final and largest structure: nodes of a decision

@@ -18,7 +18,7 @@ Order: TypeAlias = str | Iterable[Any] | None
 
 
 def resolve_order(network: Network, problem: Problem, order: Order, budget: Budget) -> list[int]:
-    """All links and failing nodes, as component numbers. None stands for the engine's order.
+    """All links and failing nodes, as `problem` numbers them. None stands for the engine's order.
 
     A list must hold every link; failing nodes that it leaves out go beside their first link.
     A list of nodes alone must hold every node, and each link follows its later end.
@@ -31,18 +31,38 @@ def resolve_order(network: Network, problem: Problem, order: Order, budget: Budg
             f"not {type(order).__name__}."
         )
     listed = _listed(network, order)
-    m = problem.link_count
-    if listed and m and min(listed) >= m:
-        _require_all(network, "node", set(range(m, problem.component_count)).difference(listed))
-        return with_nodes(problem, _links_by_nodes(problem, listed))
-    _require_all(network, "link", set(range(m)).difference(listed))
-    return with_nodes(problem, listed)
+    own_links, own_nodes, m = len(network.links), len(network.nodes), problem.link_count
+    nodes_alone = listed and own_links and min(listed) >= own_links
+    wanted = range(own_links, own_links + own_nodes) if nodes_alone else range(own_links)
+    _require_all(network, "node" if nodes_alone else "link", set(wanted).difference(listed))
+    listed = [c if c < own_links else c + m - own_links for c in listed]
+    if nodes_alone:
+        hubs = range(m + own_nodes, problem.component_count)
+        return with_nodes(problem, _links_by_nodes(problem, [*hubs, *listed]))
+    return with_nodes(problem, _with_hub_links(problem, listed, own_links))
+
+
+def _with_hub_links(problem: Problem, listed: list[int], own_links: int) -> list[int]:
+    """The links that stand for an AnyOf go before the first other link of their node."""
+    waiting: dict[int, list[int]] = {}
+    for link in range(own_links, problem.link_count):
+        waiting.setdefault(int(min(problem.tails[link], problem.heads[link])), []).append(link)
+    order = []
+    for component in listed:
+        if waiting and component < own_links:
+            for end in (problem.tails[component], problem.heads[component]):
+                order += waiting.pop(int(end), [])
+        order.append(component)
+    return order + [link for links in waiting.values() for link in links]
 
 
 def _listed(network: Network, order: Iterable[Any]) -> list[int]:
     mentions: Counter[int] = Counter()
     names = {data["name"] for data in network.links.attributes if isinstance(data.get("name"), str)}
     for label in order:
+        # A risk group has its place already: just before its first member.
+        if network.groups.is_label(label) and label in network.groups.labels:
+            continue
         meanings = _meanings(network, label, names)
         # A pair of nodes may be named once for each of its parallel links.
         unused = [found for found in meanings if any(mentions[c] < len(found) for c in found)]

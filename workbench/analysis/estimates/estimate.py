@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -23,7 +23,6 @@ from workbench.analysis.common.executors import (
     require_executor,
     require_seed,
 )
-from workbench.analysis.common.risk import RiskGroup, resolve_groups
 from workbench.analysis.common.seeded_curves import require_confidence
 from workbench.engine.reduction.reductions import CERTAIN, in_series
 from workbench.engine.sampling.arc_sampling import Arcs, as_arcs, count_failures
@@ -39,6 +38,7 @@ from workbench.model.errors import (
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
+from workbench.model.risk import RiskGroups
 from workbench.model.step import Interval
 from workbench.model.text import format_probability, html_summary
 
@@ -131,7 +131,7 @@ def estimate(
     node_p: Probability = None,
     node_q: Probability = None,
     method: str = "auto",
-    risk_groups: Iterable[RiskGroup] | None = None,
+    risk_groups: RiskGroups = None,
     samples: int | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -168,9 +168,9 @@ def estimate(
     elif time_budget == math.inf:
         raise InputError("With an infinite time_budget, give samples.")
     seed, executor = require_seed(seed), require_executor(executor)
-    network = Network(G)
-    problem = network.problem(terminals, p, q, node_p, node_q)
-    groups = [] if risk_groups is None else resolve_groups(network, risk_groups)
+    network = Network(G, risk_groups)
+    model = network.model(terminals, p, q, node_p, node_q)
+    problem, groups = model.problem, model.risks
     with Budget(time_budget, memory_limit, task="Sampling", advice="Allow it more.") as budget:
         budget.reserve(
             _BYTES_PER_COMPONENT * (problem.component_count + _ARCS_PER_BATCH["splitting"])

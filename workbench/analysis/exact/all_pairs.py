@@ -14,14 +14,18 @@ import pandas as pd
 
 from workbench.analysis.common.executors import Allowance, completed, require_executor
 from workbench.analysis.common.probability_table import ProbabilityTable
+from workbench.engine.exact.dependence import solve_model
 from workbench.engine.exact.pair_blocks import assemble, parts_of, without_idle_links
 from workbench.engine.exact.pair_sweep import connection_chances
 from workbench.engine.exact.solving import solve
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Problem
+from workbench.model.risk import RiskGroups
+from workbench.model.terminals import AnyOf, Ends, numbers_of
 
 _ADVICE = "Ask for fewer nodes=, or use wb.bounds or wb.estimate on the pairs that matter."
 _FEWEST_PORTS_TO_SHARE = 4
@@ -36,6 +40,7 @@ def all_pairs(
     node_q: Probability = None,
     nodes: Iterable[Hashable] | None = None,
     unreliability: bool = False,
+    risk_groups: RiskGroups = None,
     executor: Executor | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -58,19 +63,55 @@ def all_pairs(
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable | None):
         raise InputError(f"nodes must be a list of nodes, not {nodes!r}.")
     with Budget(time_budget, memory_limit, task="All pairs", advice=_ADVICE) as budget:
-        network = Network(G)
-        problem = network.problem(list(G if nodes is None else nodes), p, q, node_p, node_q)
-        budget.reserve(48 * len(problem.terminals) ** 2)
-        problem = without_idle_links(problem)
-        parts = parts_of(problem, budget)
-        chances = _solve_blocks([part.problem for part in parts], executor, budget)
-        table = assemble(problem, parts, chances, budget)[int(bool(unreliability))]
-    names = [network.nodes.labels[v] for v in problem.terminals]
+        network = Network(G, risk_groups)
+        listed = list(G if nodes is None else nodes)
+        if any(isinstance(node, AnyOf) for node in listed):
+            raise InputError(
+                "The table's rows and columns are single nodes. For each node's chance of reaching "
+                "any of several, use wb.supply."
+            )
+        names = [network.nodes.labels[v] for v in numbers_of(network.nodes, listed)]
+        model = network.model(names, p, q, node_p, node_q)
+        budget.reserve(64 * len(names) ** 2)
+        if model.case_count <= len(names) ** 2:
+            cases = model.cases()
+            both = sum(chance * _table(case.problem, executor, budget) for chance, case in cases)
+        else:
+            both = _pair_by_pair(model, executor, budget)
+        table = np.minimum(np.asarray(both)[int(bool(unreliability))], 1.0)
     mixed = len(set(map(type, names))) > 1
     labels = pd.Index(names, dtype=object if mixed else None, tupleize_cols=False)
     frame = ProbabilityTable(table, labels.rename("source"), labels.rename("target"))
     frame.attrs["quantity"] = "unreliability" if unreliability else "reliability"
     return frame
+
+
+def _table(problem: Problem, executor: Executor | None, budget: Budget) -> Floats:
+    problem = without_idle_links(problem)
+    parts = parts_of(problem, budget)
+    chances = _solve_blocks([part.problem for part in parts], executor, budget)
+    return np.asarray(assemble(problem, parts, chances, budget))
+
+
+def _pair_by_pair(model: FailureModel, executor: Executor | None, budget: Budget) -> Floats:
+    """For groups with more states than there are pairs."""
+    nodes, allowance = model.ends.terminals, Allowance(budget, executor)
+    table = np.zeros((2, len(nodes), len(nodes)))
+    pairs = [(s, t) for s, t in np.ndindex(table.shape[1:]) if s <= t or model.directed]
+    ends = (Ends(nodes[list(dict.fromkeys(pair))]) for pair in pairs)
+    tasks = (partial(_whole, replace(model, ends=pair), allowance) for pair in ends)
+    with closing(completed(tasks, executor, budget)) as outcomes:
+        for done, (index, outcome) in enumerate(outcomes, start=1):
+            s, t = pairs[index]
+            table[:, s, t] = outcome
+            if not model.directed:
+                table[:, t, s] = outcome
+            budget.progress(done / len(pairs))
+    return table
+
+
+def _whole(model: FailureModel, allowance: Allowance) -> tuple[float, float]:
+    return solve_model(model, allowance.budget())[:2]
 
 
 def _solve_blocks(blocks: list[Problem], executor: Executor | None, budget: Budget) -> list[Floats]:

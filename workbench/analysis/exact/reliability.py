@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from workbench.analysis.common.reliability_result import Reliability
-from workbench.analysis.common.risk import RiskGroup, resolve_groups
 from workbench.analysis.common.variable_order import resolve_order
+from workbench.engine.exact.dependence import mixed, solve_model
 from workbench.engine.exact.enumeration import enumerate_states
-from workbench.engine.exact.risk_groups import solve_by_cases, solve_with_groups
-from workbench.engine.exact.solving import solve, solve_in_order
+from workbench.engine.exact.solving import solve_in_order
 from workbench.engine.sweep.levels import Outcome
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
-from workbench.model.problem import Problem
+from workbench.model.risk import RiskGroups
 
 _OWN_METHODS = ("auto", "sweep", "enumerate")
 
@@ -34,7 +34,7 @@ def reliability(
     node_q: Probability = None,
     method: str = "auto",
     order: str | Sequence[Any] | None = None,
-    risk_groups: Iterable[RiskGroup] | None = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
     **options: Any,
@@ -46,7 +46,8 @@ def reliability(
     G
         Any networkx graph. In a directed one, the first terminal must reach all the others.
     terminals
-        A sequence of nodes, or None for all of them.
+        A sequence of nodes, or None for all of them. The first, or the second of two, may be an
+        `AnyOf`.
     p, q
         The probability that a link is up, or that it is down: a number, an attribute's name or a
         mapping by link. Left out, it is the attribute "p".
@@ -60,7 +61,8 @@ def reliability(
         The order of the variables: "bfs", "dfs", "engine" or a list. With one, the sweep makes
         no reductions.
     risk_groups
-        A list of `RiskGroup`: components that also fail together.
+        A list of `RiskGroup` and `OneOf`: components that also fail together. Left out, they are
+        the graph's own, if it has any; see `wb.risk_groups`.
     time_budget, memory_limit
         Seconds and bytes. Past either, the call raises `TooLargeError`. By default there is no
         time limit, and the memory limit is half of what is free.
@@ -78,32 +80,26 @@ def reliability(
     Reliability 56 (2007), 506–515.
     """
     if method not in _OWN_METHODS:
-        from workbench.analysis.published import methods as published
+        from workbench.analysis.published import methods
 
-        require_choice("method", method, (*_OWN_METHODS, *published.METHODS))
+        require_choice("method", method, (*_OWN_METHODS, *methods.METHODS))
     elif options:
         raise InputError(f"method={method!r} takes no argument {next(iter(options))!r}.")
     with Budget(time_budget, memory_limit) as budget:
-        network = Network(G)
-        problem = network.problem(terminals, p, q, node_p, node_q)
-        groups = [] if risk_groups is None else resolve_groups(network, risk_groups)
+        network = Network(G, risk_groups)
+        model = network.model(terminals, p, q, node_p, node_q)
 
-        def run(case: Problem) -> Outcome:
+        def run(case: FailureModel) -> Outcome:
             if method == "enumerate":
-                return enumerate_states(case, budget)
+                return enumerate_states(case.problem, budget)
             if method not in _OWN_METHODS:
-                r = published.solve_published(method, network, case, order, budget, **options)
-                return Outcome(r.reliability, r.unreliability, r.size or 0, r.peak_size or 0)
-            if order is None:
-                return solve(case, budget)
-            chosen = np.array(resolve_order(network, case, order, budget), dtype=np.int64)
-            return solve_in_order(case, chosen, budget)
+                return methods.solve_published(method, network, case, order, budget, **options)
+            chosen = np.array(resolve_order(network, case.problem, order, budget), dtype=np.int64)
+            return solve_in_order(case.problem, chosen, budget)
 
         name = "sweep" if method == "auto" else method
-        if not groups:
-            outcome = run(problem)
-        elif name == "sweep" and order is None:
-            outcome = solve_with_groups(problem, groups, budget)
+        if name == "sweep" and order is None:
+            outcome = solve_model(model, budget)
         else:
-            outcome = solve_by_cases(problem, groups, run, budget)
+            outcome = mixed(model.cases(), run, budget)
         return Reliability(*outcome[:2], name, budget.elapsed, *outcome[2:])

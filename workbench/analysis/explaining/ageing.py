@@ -22,10 +22,27 @@ class Ageing:
     """Links need a rate or a distribution. A node with neither never fails."""
 
     def __init__(
-        self, network: Network, rate: Any, distribution: Any, node_rate: Any, node_distribution: Any
+        self,
+        network: Network,
+        rate: Any,
+        distribution: Any,
+        node_rate: Any,
+        node_distribution: Any,
+        perfect_links: bool = False,
     ) -> None:
+        if perfect_links and rate is None and distribution is None:
+            rate = 0.0
         laws = _laws(network.links, rate, distribution)
         laws += _laws(network.nodes, node_rate, node_distribution)
+        # A group with no law has struck from the start, or never does.
+        groups = dict(enumerate(network.groups.stated))
+        self._fixed = {
+            len(laws) + i: chance
+            for i, g in groups.items()
+            if g.law is None and (chance := g._chance())
+        }
+        stated = {network.groups.name(i): g.law for i, g in groups.items() if g.law is not None}
+        laws += _laws(network.groups, stated, None)
         self.rates = np.array([law if is_number(law) else 0.0 for law in laws], dtype=np.float64)
         self.mortal = np.array([not is_number(law) or law > 0 for law in laws], dtype=bool)
         # Components that share a distribution share its evaluation too.
@@ -43,6 +60,8 @@ class Ageing:
         for law, name, members in self._groups.values():
             budget.check()
             up[members], down[members] = _survival(law, name, times)
+        for component, chance in self._fixed.items():
+            up[component], down[component] = chance
         return up, down
 
     def grid(self, budget: Budget) -> Floats:
@@ -93,7 +112,7 @@ def _is_distribution(value: Any) -> bool:
 
 def _laws(components: Components, rate: Any, distribution: Any) -> list[Any]:
     """For each component, its failure rate or its distribution."""
-    prefix, optional = ("node_", True) if components.kind == "node" else ("", False)
+    prefix, optional = "node_" * (components.kind == "node"), components.kind != "link"
     if rate is not None and distribution is not None:
         raise InputError(
             f"Give {prefix}rate or {prefix}distribution, not both. A mapping or an attribute "

@@ -17,14 +17,20 @@ from workbench.analysis.explaining.importance import importance_table
 from workbench.analysis.explaining.lifetime import Lifetime, lifetime_of
 from workbench.analysis.explaining.minimal_sets import MinimalSets, sets_from
 from workbench.analysis.explaining.polynomial import Polynomial, polynomial_of
-from workbench.analysis.explaining.structure import Structure, has_probabilities, level_names
-from workbench.engine.diagrams.building import FALSE, TRUE
-from workbench.engine.diagrams.vector_passes import Evaluator
-from workbench.engine.reduction.reductions import settled
+from workbench.analysis.explaining.structure import (
+    Structure,
+    has_probabilities,
+    level_names,
+    link_arguments,
+    members_in_words,
+)
 from workbench.model.budget import Budget
-from workbench.model.network import Terminals
+from workbench.model.errors import InputError
+from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
+from workbench.model.result import Result
+from workbench.model.risk import RiskGroups
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -35,13 +41,14 @@ _ADVICE = "Allow it more, or try a smaller part of the network."
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class Diagram(Result):
     """The reduced, ordered diagram of "the terminals are connected". `wb.diagram` makes one."""
 
     terminals: tuple[Hashable, ...]
-    node_failures: bool
+    node_failures: NodeFailures
     seconds: float
     _structure: Structure = field(repr=False)
+    _derived = ("size", "order")
 
     @cached_property
     def size(self) -> int:
@@ -50,7 +57,7 @@ class Diagram:
 
     @property
     def order(self) -> list[Any]:
-        """The links and nodes that the levels test, from the top."""
+        """The links, nodes and risk groups that the levels test, from the top."""
         return list(map(self._structure.network.label, self._structure.diagram.variables.tolist()))
 
     def reliability(
@@ -64,8 +71,7 @@ class Diagram:
         """Evaluate the diagram, in time proportional to its size."""
         with Budget() as budget:
             up, down = self._structure.probabilities(p, q, node_p, node_q)
-            mass = self._structure.diagram.reach(up, down, budget)
-            chances = settled(float(mass[TRUE]), float(mass[FALSE]))
+            chances = self._structure.chance(up, down, budget)
             return Reliability(*chances, "diagram", budget.elapsed, self.size, self.size)
 
     def reliabilities(
@@ -100,9 +106,18 @@ class Diagram:
     def curve(
         self, p: Any = None, *, q: Any = None, node_p: Any = None, node_q: Any = None
     ) -> pd.DataFrame:
-        """R(p) with every link alike: at these values of p or q, or at 101 from 0 to 1."""
+        """R(p) with all links, or blocks, alike: at these p or q, or at 101 from 0 to 1."""
         up, down = probability_sets.curve_points(p, q)
         p, q = (up, None) if q is None else (None, down)
+        if self.node_failures == "only":
+            if node_p is not None or node_q is not None:
+                raise InputError(
+                    "The curve of a block diagram is over its nodes. Give p or q alone."
+                )
+            blocks = self._structure.model.fallible[self._structure.model.nodes]
+            node_p = np.where(blocks, up[:, None], 1.0) if q is None else None
+            node_q = None if q is None else np.where(blocks, down[:, None], 0.0)
+            p = q = None
         with Budget(task="The curve", advice=_ADVICE) as budget:
             return probability_sets.curve_table(
                 up, down, *self._evaluate(p, q, node_p, node_q, budget)
@@ -162,7 +177,8 @@ class Diagram:
         """As `wb.lifetime`."""
         with Budget(time_budget, memory_limit, task="The lifetime", advice=_ADVICE) as budget:
             laws = rate, distribution, node_rate, node_distribution
-            return lifetime_of(self._structure, Ageing(self._structure.network, *laws), budget)
+            ageing = Ageing(self._structure.network, *laws, self.node_failures == "only")
+            return lifetime_of(self._structure, ageing, budget)
 
     def plot(
         self,
@@ -185,7 +201,8 @@ class Diagram:
 
         structure, built = self._structure, self._structure.diagram
         works = fails = None
-        if has_probabilities(structure.network, p, q, node_p, node_q):
+        known = has_probabilities(structure.network, p, q, node_p, node_q)
+        if known and not structure.model.exclusive:
             up, down = structure.probabilities(p, q, node_p, node_q)
             fails, works = (built.expect(up, down, leaves, Budget()) for leaves in np.eye(2))
             works[:2] = np.nan
@@ -201,27 +218,31 @@ class Diagram:
         """Draw R(p) with every link alike."""
         from workbench.plots.explanations import plot_curve
 
-        return plot_curve(self.curve(node_p=node_p, node_q=node_q), "link", ax)
+        varied = "node" if self.node_failures == "only" else "link"
+        return plot_curve(self.curve(node_p=node_p, node_q=node_q), varied, ax)
 
     def _evaluate(
         self, p: Any, q: Any, node_p: Any, node_q: Any, budget: Budget
     ) -> tuple[Floats, Floats]:
         structure = self._structure
+        p, q = link_arguments(structure.model, p, q)
         given = probability_sets.Scenarios(structure.network, p, q, node_p, node_q)
 
         def take(chosen: slice) -> tuple[Floats, Floats]:
             up, down = given.take(chosen)
-            structure.require_covered(np.any(down, axis=1), "node_p=1")
+            structure.require_covered(np.any(down, axis=1))
             return up, down
 
-        shape = structure.problem.component_count, given.count
-        return probability_sets.evaluate(Evaluator(structure.diagram, budget), take, shape, budget)
+        return structure.outcomes(take, given.count, budget)
 
     def _repr_html_(self) -> str:
         rows = [
             ("Nodes", f"{self.size:,}"),
             ("Levels", f"{len(self._structure.diagram.variables):,}"),
-            ("What can fail", "links and nodes" if self.node_failures else "links"),
+            (
+                "What can fail",
+                members_in_words(self.node_failures, self._structure.model.has_groups),
+            ),
             ("Built in", f"{self.seconds:.3g} s"),
         ]
         return html_summary("Binary decision diagram", rows)
@@ -230,16 +251,19 @@ class Diagram:
 def diagram(
     G: nx.Graph,
     terminals: Terminals = None,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     *,
     order: str | Sequence[Any] | None = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> Diagram:
     """Build the binary decision diagram of the terminals being connected.
 
     `order` is "bfs", "dfs", "engine" (the default) or a list of links. It orders the links, and
-    each node that can fail is tested just before its links need it.
+    each node that can fail is tested just before its links need it. So is each risk group, which
+    keeps the probability that it was given. With `node_failures="only"` the links are perfect, as
+    in a block diagram, and so is any node whose own "p" is 1.
 
     >>> import workbench as wb
     >>> d = wb.diagram(wb.load("bridge"), [1, 4], order=["e2", "e5", "e3", "e1", "e4"])
@@ -249,5 +273,7 @@ def diagram(
     Reference: Bobbio, Ferraris and Terruggia (2006), section 2.2.
     """
     with Budget(time_budget, memory_limit, task="The decision diagram") as budget:
-        structure = Structure.of(G, terminals, node_failures, budget, order)
-        return Diagram(structure.terminals, bool(node_failures), budget.elapsed, structure)
+        network = Network(G, risk_groups)
+        model = network.shape(terminals, node_failures)
+        structure = Structure.build(network, model, budget, order)
+        return Diagram(structure.terminals, model.node_failures, budget.elapsed, structure)

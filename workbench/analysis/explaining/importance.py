@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
+from workbench.analysis.explaining.exclusive import possible_states
 from workbench.analysis.explaining.structure import Structure
-from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
-from workbench.engine.diagrams.conditioning import conditionals
-from workbench.engine.diagrams.minimal_solutions import minimal_solutions, supersets
+from workbench.engine.diagrams.building import FALSE, TRUE
+from workbench.engine.diagrams.minimal_solutions import supersets
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_choice
+from workbench.model.errors import InputError, require_choice, warn
+from workbench.model.failures import struck_down
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
-from workbench.model.problem import Floats, Problem
-from workbench.model.selection import distinct_labels
+from workbench.model.problem import Floats
+from workbench.model.result import Result
+from workbench.model.risk import RiskGroups
+from workbench.model.selection import distinct_labels, links_and_nodes
 from workbench.model.text import format_probability, html_summary
 
 if TYPE_CHECKING:
@@ -42,15 +46,16 @@ def importance(
     node_q: Probability = None,
     nodes: bool = True,
     fussell_vesely: str = "risk",
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> pd.DataFrame:
-    """A table of importance measures, with a row for every link and then for every node.
+    """A table of importance measures, with a row for every link, node and risk group.
 
     The index has the components as `wb.minpaths` yields them. With Q the unreliability, Q0 and Q1
     the same given that the component is failed and up, and q its own failure probability:
 
-    - `name`, `kind` ("link" or "node"), `terminal`, `p`, `q`
+    - `name`, `kind` ("link", "node" or "group"), `terminal`, `p`, `q`
     - `reliability_if_failed`, `reliability_if_up`, `unreliability_if_failed`, `unreliability_if_up`
     - `birnbaum`: Q0 - Q1, the derivative of the reliability by the component's p
     - `improvement_potential`: Q - Q1
@@ -61,7 +66,8 @@ def importance(
       the component in it has failed, given that the network has; that takes a diagram for each.
 
     A ratio of 0 to 0 is NaN. `nodes=False` leaves out the nodes' rows, which is quicker where nodes
-    are perfect.
+    are perfect. A group's member is "up" if it has not failed of itself, and a group in a `OneOf`
+    if it is prevented without making the others any likelier.
 
     >>> import workbench as wb
     >>> table = wb.importance(wb.load("bridge"), [1, 4], p=0.9).set_index("name")
@@ -72,16 +78,17 @@ def importance(
     """
     with Budget(time_budget, memory_limit, task="Importance", advice=ADVICE) as budget:
         require_choice("fussell_vesely", fussell_vesely, _DEFINITIONS)
-        network = Network(G)
-        problem = network.problem(terminals, p, q, node_p, node_q)
-        shape = _nodes_fail(network, problem) if nodes else problem
-        structure = Structure.build(network, shape, budget)
-        table = importance_table(structure, problem.up, problem.down, fussell_vesely, budget)
-        return table if nodes else table.iloc[: problem.link_count].copy()
-
-
-def _nodes_fail(network: Network, problem: Problem) -> Problem:
-    return network.structure([network.nodes.labels[v] for v in problem.terminals.tolist()], True)
+        if isinstance(nodes, Iterable):
+            warn(
+                "nodes= says whether the table has rows for nodes, and picks none of them. "
+                "For some rows, use table.loc[[...]]."
+            )
+            nodes = len(list(nodes)) > 0
+        network = Network(G, risk_groups)
+        model = network.model(terminals, p, q, node_p, node_q)
+        structure = Structure.build(network, model.with_failing_nodes() if nodes else model, budget)
+        table = importance_table(structure, model.up, model.down, fussell_vesely, budget)
+        return table if nodes else table[table["kind"] != "node"].copy()
 
 
 def importance_table(
@@ -91,18 +98,16 @@ def importance_table(
     import pandas as pd
 
     require_choice("fussell_vesely", definition, _DEFINITIONS)
-    network, links = structure.network, structure.problem.link_count
-    overall, if_down, if_up, birnbaum = conditionals(structure.diagram, up, down, budget)
+    network, model = structure.network, structure.model
+    overall, if_down, if_up, birnbaum = structure.conditionals(up, down, budget)
     unreliability, potential = overall[FALSE], down * birnbaum
-    involved = (
-        potential if definition == "risk" else _in_failed_cut(structure.diagram, up, down, budget)
-    )
+    involved = potential if definition == "risk" else _in_failed_cut(structure, up, down, budget)
     numbers = np.arange(len(up))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         columns = {
-            "name": structure.names,
-            "kind": np.where(numbers < links, "link", "node"),
-            "terminal": np.isin(numbers - links, structure.problem.terminals),
+            "name": list(map(network.name, range(len(up)))),
+            "kind": list(map(network.kind, range(len(up)))),
+            "terminal": np.isin(numbers - model.link_count, model.ends.terminals),
             "p": up,
             "q": down,
             "reliability_if_failed": if_down[:, TRUE],
@@ -116,14 +121,20 @@ def importance_table(
             "risk_reduction_worth": unreliability / if_up[:, FALSE],
             "fussell_vesely": np.minimum(involved / unreliability, 1.0),
         }
-    rows = slice(structure.component_count)
-    index = pd.Index(distinct_labels(network)[rows], object, name="component", tupleize_cols=False)
-    return pd.DataFrame({name: column[rows] for name, column in columns.items()}, index)
+    index = pd.Index(distinct_labels(network), object, name="component", tupleize_cols=False)
+    return pd.DataFrame(columns, index).take(structure.components)
 
 
-def _in_failed_cut(diagram: DecisionDiagram, up: Floats, down: Floats, budget: Budget) -> Floats:
+def _in_failed_cut(structure: Structure, up: Floats, down: Floats, budget: Budget) -> Floats:
     """For each component, the probability that a mincut with it is all down."""
-    cuts = minimal_solutions(diagram, "cuts", budget)
+    cuts = structure.minimal_sets("cuts", budget)
+    # Here an exclusive group is a variable like the others, and each state only sets those.
+    model = structure.model
+    alone = tuple(np.array([model.first_group + g]) for g in range(len(model.members)))
+    spared, struck = up.copy(), down.copy()
+    for rivals in model.exclusive:
+        spared[model.first_group + rivals.groups], struck[model.first_group + rivals.groups] = 1, 0
+    states = list(possible_states(replace(model, members=alone)))
     chances = np.zeros(len(up))
     for level, component in enumerate(cuts.variables.tolist()):
         budget.progress(level / len(cuts.variables))
@@ -136,12 +147,14 @@ def _in_failed_cut(diagram: DecisionDiagram, up: Floats, down: Floats, budget: B
         for arcs in (low[last:], high[last:]):
             arcs[arcs < first] = FALSE
         failed = supersets(replace(cuts, low=low, high=high), budget)
-        chances[component] = failed.reach(down, up, budget)[TRUE]
+        for chance, hit in states:
+            case = struck_down(spared, struck, hit)
+            chances[component] += chance * failed.reach(*case[::-1], budget)[TRUE]
     return chances
 
 
 @dataclass(frozen=True, eq=False)
-class EssentialVariable:
+class EssentialVariable(Result):
     """The components, terminals apart, whose failure leaves the least reliability.
 
     `average` is the mean of the reliability given a failure, over all the candidates, and
@@ -165,7 +178,8 @@ class EssentialVariable:
         """The network, with the essential components highlighted."""
         from workbench.plots.network import plot_network
 
-        return plot_network(self._network.graph(), self._terminals, self.components, ax=ax)
+        marked = links_and_nodes(self._network, self.components)
+        return plot_network(self._network.graph(), self._terminals, marked, ax=ax)
 
     def _repr_html_(self) -> str:
         more = len(self.names) - _NAMES_SHOWN
@@ -190,10 +204,11 @@ def essential_variable(
     q: Probability = None,
     node_p: Probability = None,
     node_q: Probability = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> EssentialVariable:
-    """The link or node, other than a terminal, whose failure lowers the reliability most.
+    """The link, node or group, other than a terminal, whose failure lowers the reliability most.
 
     Nodes are candidates unless all of them are perfect. All ties are returned, where a tie is
     agreement to nine digits in the reliability lost, or in the reliability left if that is less.
@@ -206,21 +221,23 @@ def essential_variable(
     Reference: Kuo, Yeh and Lin (2007), section III-C and Table III.
     """
     with Budget(time_budget, memory_limit, task="The essential variable") as budget:
-        network = Network(G)
-        problem = network.problem(terminals, p, q, node_p, node_q)
-        shape = _nodes_fail(network, problem) if problem.has_node_failures else problem
+        network = Network(G, risk_groups)
+        model = network.model(terminals, p, q, node_p, node_q)
+        shape = model.with_failing_nodes() if model.node_failures else model
         structure = Structure.build(network, shape, budget)
-        given = conditionals(structure.diagram, problem.up, problem.down, budget)
-        candidates = np.setdiff1d(
-            np.arange(structure.component_count), problem.link_count + problem.terminals
-        )
+        given = structure.conditionals(model.up, model.down, budget)
+        candidates = np.setdiff1d(structure.components, model.link_count + model.ends.terminals)
         if not len(candidates):
             raise InputError("The network has no link or failing node besides its terminals.")
-        lost, left = (problem.up * given.birnbaum)[candidates], given.if_down[candidates, TRUE]
+        lost = model.up * given.birnbaum
+        for rivals in model.exclusive:  # one strike also keeps its rivals away
+            rows = model.first_group + rivals.groups
+            lost[rows] = given.birnbaum[rows] - model.down[rows] @ given.birnbaum[rows]
+        lost, left = lost[candidates], given.if_down[candidates, TRUE]
         unreliability, reliability = given.overall.tolist()
         # Of what is lost and what is left, the smaller has the digits that tell candidates apart.
         if lost.max() < left.min():
-            tied = candidates[lost >= lost.max() * (1 - _TIE)].tolist()
+            tied = candidates[lost >= lost.max() - abs(lost.max()) * _TIE].tolist()
         else:
             tied = candidates[left <= left.min() * (1 + _TIE)].tolist()
         labels = distinct_labels(network)

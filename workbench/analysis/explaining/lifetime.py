@@ -1,4 +1,4 @@
-"""The life of a network whose components fail independently and are not repaired."""
+"""The life of a network whose components are not repaired."""
 
 from __future__ import annotations
 
@@ -10,14 +10,15 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.explaining.ageing import Ageing
-from workbench.analysis.explaining.probability_sets import evaluate, outcome_columns
+from workbench.analysis.explaining.probability_sets import outcome_columns
 from workbench.analysis.explaining.quadrature import area
 from workbench.analysis.explaining.structure import Structure
-from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network, Terminals
 from workbench.model.problem import Floats
+from workbench.model.result import Result
+from workbench.model.risk import RiskGroups
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -31,14 +32,15 @@ _END_OF_CURVE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Lifetime:
+class Lifetime(Result):
     """R(t), and its integral `mttf`: the mean time to failure, in the time unit of the input."""
 
     mttf: float
     method: str
     seconds: float
-    _evaluator: Evaluator = field(repr=False)
+    _structure: Structure = field(repr=False)
     _ageing: Ageing = field(repr=False)
+    _derived = ("curve",)
 
     def reliability(self, t: Any) -> Any:
         """The probability of still working at a time, or at each of an array of times."""
@@ -55,7 +57,7 @@ class Lifetime:
         with Budget(task=TASK, advice=ADVICE) as budget:
             times = np.linspace(0, self._horizon(budget), 201) if t is None else _times(t).ravel()
             return pd.DataFrame(
-                {"t": times, **_outcomes(self._evaluator, self._ageing, times, budget)}
+                {"t": times, **_outcomes(self._structure, self._ageing, times, budget)}
             )
 
     def plot(self, ax: Axes | None = None, t: Any = None) -> Axes:
@@ -67,7 +69,7 @@ class Lifetime:
     def _at(self, t: Any, column: str) -> Any:
         times = _times(t)
         with Budget(task=TASK, advice=ADVICE) as budget:
-            values = _outcomes(self._evaluator, self._ageing, times.ravel(), budget)[column]
+            values = _outcomes(self._structure, self._ageing, times.ravel(), budget)[column]
         return values.reshape(times.shape) if times.ndim else float(values[0])
 
     def _horizon(self, budget: Budget) -> float:
@@ -77,7 +79,7 @@ class Lifetime:
             return 1.0
 
         def bracket(times: Floats) -> Floats:
-            left = _outcomes(self._evaluator, self._ageing, times, budget)["reliability"] - end
+            left = _outcomes(self._structure, self._ageing, times, budget)["reliability"] - end
             past = np.count_nonzero(left > _END_OF_CURVE * (start - end))
             return times[np.clip([past - 1, past], 0, len(times) - 1)]
 
@@ -100,6 +102,7 @@ def lifetime(
     distribution: Any = None,
     node_rate: Any = None,
     node_distribution: Any = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> Lifetime:
@@ -108,6 +111,8 @@ def lifetime(
     `rate` is a constant failure rate and `distribution` a scipy.stats lifetime. Either is one value
     for all links, an attribute's name or a mapping by link; the last two may mix both kinds.
     Nodes are alike, and never fail if left out. The attributes "p" and "q" play no part.
+    A risk group strikes by its own `rate` or `distribution`. One that has only a probability has
+    struck from the start, or never does.
 
     >>> import workbench as wb
     >>> life = wb.lifetime(wb.load("bridge"), [1, 4], rate=0.001)
@@ -117,33 +122,32 @@ def lifetime(
     Reference: Rausand and Høyland (2004), System Reliability Theory, chapter 4.
     """
     with Budget(time_budget, memory_limit, task=TASK, advice=ADVICE) as budget:
-        network = Network(G)
-        problem = network.structure(terminals)
+        network = Network(G, risk_groups)
+        model = network.shape(terminals)
         ageing = Ageing(network, rate, distribution, node_rate, node_distribution)
-        down = np.where(ageing.mortal, 0.5, problem.down)
-        structure = Structure.build(network, replace(problem, up=1 - down, down=down), budget)
-        return lifetime_of(structure, ageing, budget)
+        model = replace(model, fallible=model.fallible | ageing.mortal)
+        return lifetime_of(Structure.build(network, model, budget), ageing, budget)
 
 
 def lifetime_of(structure: Structure, ageing: Ageing, budget: Budget) -> Lifetime:
     """The lifetime from a diagram that is built already."""
     structure.require_covered(ageing.mortal, "no node_rate or node_distribution")
-    evaluator = Evaluator(structure.diagram, budget)
+    ageing_nodes = replace(structure.model, fallible=ageing.mortal)
+    structure.network.warn_of_perfect_nodes(ageing_nodes, "node_rate or node_distribution")
 
     def survival(times: Floats) -> Floats:
-        return _outcomes(evaluator, ageing, times, budget)["reliability"]
+        return _outcomes(structure, ageing, times, budget)["reliability"]
 
     lasts_for_ever = survival(np.array([np.inf]))[0] > 0
     mttf = math.inf if lasts_for_ever else area(survival, ageing.grid(budget), budget)
-    return Lifetime(mttf, "diagram", budget.elapsed, evaluator, ageing)
+    return Lifetime(mttf, "diagram", budget.elapsed, structure, ageing)
 
 
 def _outcomes(
-    evaluator: Evaluator, ageing: Ageing, times: Floats, budget: Budget
+    structure: Structure, ageing: Ageing, times: Floats, budget: Budget
 ) -> dict[str, Floats]:
-    shape = len(ageing.rates), len(times)
     return outcome_columns(
-        *evaluate(evaluator, lambda s: ageing.at(times[s], budget), shape, budget)
+        *structure.outcomes(lambda chosen: ageing.at(times[chosen], budget), len(times), budget)
     )
 
 

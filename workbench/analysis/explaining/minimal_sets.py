@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -20,19 +20,23 @@ from workbench.analysis.explaining.structure import (
     engine_order,
     has_probabilities,
     level_names,
-    shape_of,
+    link_arguments,
+    members_in_words,
 )
 from workbench.engine.diagrams import counting, listing
 from workbench.engine.diagrams.building import DecisionDiagram
-from workbench.engine.diagrams.minimal_solutions import minimal_solutions
-from workbench.engine.exact.minimal_families import minimal_sets
+from workbench.engine.exact.dependence import model_diagram
+from workbench.engine.exact.minimal_families import minimal_sets, minimal_sets_from, minimal_sets_of
 from workbench.engine.planning.ordering import component_order
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, TooLargeError, require_choice, require_count
-from workbench.model.network import Network, Terminals
+from workbench.model.failures import FailureModel
+from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
+from workbench.model.result import Result, plain
+from workbench.model.risk import RiskGroups
 from workbench.model.selection import components_of, distinct_labels
 from workbench.model.text import html_summary
 
@@ -49,20 +53,22 @@ _SETS_SHOWN, _MEMBERS_SHOWN = 5, 12
 
 
 @dataclass(frozen=True, eq=False)
-class MinimalSets:
+class MinimalSets(Result):
     """A network's minpaths (`kind` is "paths") or mincuts ("cuts"), held as a decision diagram.
 
     Iteration is lazy, and goes from the smallest order up. Each set is a frozenset of links as
     networkx names them, (u, v) or (u, v, key), and with `node_failures` of nodes too. A node whose
-    name is also a link's is wrapped in `wb.Node`. The order of a set is its number of members.
+    name is also a link's is wrapped in `wb.Node`. A risk group is there by its name, or as itself
+    if a node or a link has that name. The order of a set is its number of members.
     """
 
     kind: str
     count: int
-    node_failures: bool
+    node_failures: NodeFailures
     method: str
     seconds: float
     _network: Network = field(repr=False)
+    _model: FailureModel = field(repr=False)
     _diagram: DecisionDiagram = field(repr=False)
 
     @property
@@ -100,6 +106,12 @@ class MinimalSets:
         """The sets lazily, first the path likeliest to be all up, or the cut to be all down."""
         return self._labelled(self._by_probability(*self._chances(p, q, node_p, node_q)))
 
+    def to_dict(self, limit: int = 1000) -> dict[str, Any]:
+        """The counts and the `limit` smallest `sets` as plain data, which `json.dumps` takes."""
+        sets = list(islice(self, require_count("limit", limit, 0)))
+        more = {"histogram": list(self._counts.items()), "sets": sets}
+        return super().to_dict() | plain(more) | {"complete": len(sets) == self.count}
+
     def histogram(self) -> pd.Series:
         """The exact number of sets of each order that has any."""
         import pandas as pd
@@ -119,8 +131,9 @@ class MinimalSets:
     ) -> pd.DataFrame:
         """A table of the first `limit` sets by "order" or by "probability"; left out, of all.
 
-        The columns are `order`, `links`, `nodes` if they can fail, `names` for reading, and the
-        `probability` that a path is all up or a cut all down, if any probabilities are known.
+        The columns are `order`, `links`, `nodes` if they can fail, `groups` if there are any,
+        `names` for reading, and the `probability` that a path is all up or a cut all down,
+        if any probabilities are known.
         """
         import pandas as pd
 
@@ -138,29 +151,35 @@ class MinimalSets:
             found = self._by_probability(*chances)
         else:
             found = listing.by_size(self._diagram, budget)
-        links = len(network.links)
-        labels = [*network.links.labels, *network.nodes.labels]
-        names = [network.name(component) for component in range(len(labels))]
-        values = [] if chances is None else chances[0].tolist()
+        everything = range(network.component_count)
+        labels, names = list(map(network.label, everything)), list(map(network.name, everything))
+        joint = None if chances is None else self._joint(chances[0])
         records = []
         for members in map(sorted, islice(found, rows)):
             budget.poll()
-            named, split = tuple(map(labels.__getitem__, members)), bisect_left(members, links)
+            named = tuple(map(labels.__getitem__, members))
+            nodes = bisect_left(members, self._model.link_count)
+            groups = bisect_left(members, self._model.first_group)
             records.append((
-                len(members), named[:split], named[split:],
-                ", ".join(map(names.__getitem__, members)),
-                math.prod(map(values.__getitem__, members), start=1.0) if known else None,
+                len(members), named[:nodes], named[nodes:groups], named[groups:],
+                ", ".join(map(names.__getitem__, members)), joint and joint(members),
             ))  # fmt: skip
-        table = pd.DataFrame(records, columns=["order", "links", "nodes", "names", "probability"])
-        return table.drop(
-            columns=["nodes"] * (not self.node_failures) + ["probability"] * (not known)
-        )
+        shown = {
+            "order": True,
+            "links": True,
+            "nodes": self.node_failures,
+            "groups": self._model.has_groups,
+            "names": True,
+            "probability": known,
+        }
+        table = pd.DataFrame(records, columns=list(shown))
+        return table.drop(columns=[column for column, wanted in shown.items() if not wanted])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The histogram of the orders."""
         from workbench.plots.explanations import plot_orders
 
-        members = "links and nodes" if self.node_failures else "links"
+        members = members_in_words(self.node_failures, self._model.has_groups)
         return plot_orders(self._counts, f"min{self.kind}", members, ax)
 
     def plot_diagram(self, ax: Axes | None = None, *, most_nodes: int = 120) -> Axes:
@@ -205,16 +224,52 @@ class MinimalSets:
         self, p: Probability, q: Probability, node_p: Probability, node_q: Probability
     ) -> tuple[Floats, Floats]:
         """The probability that each component plays its part in a set, and that it does not."""
-        up, down = self._network.probabilities(p, q, node_p, node_q)
+        model = self._model
+        up, down = self._network.probabilities(*link_arguments(model, p, q), node_p, node_q)
         asked = node_p is not None or node_q is not None
-        if asked and not self.node_failures and down[len(self._network.links) :].any():
+        if asked and not self.node_failures and down[model.nodes].any():
             raise InputError(
                 f"These min{self.kind} hold links only. Find them with node_failures=True "
                 "to use node_p or node_q."
             )
+        if self.node_failures == "only" and down[: model.link_count].any():
+            raise InputError(
+                f"These min{self.kind} hold no links. Find them with node_failures=True "
+                "to use p or q."
+            )
         return (up, down) if self.kind == "paths" else (down, up)
 
+    def _all_sets(self) -> Iterator[list[int]]:
+        if self.count > _MOST_ROWS:
+            raise TooLargeError(
+                f"Under a OneOf, a path's probability is no product, so all {self} would have to "
+                f"be sorted, and the limit is {_MOST_ROWS:,}. Take them by order."
+            )
+        return listing.by_size(self._diagram, self._budget())
+
+    def _joint(self, chance: Floats) -> Callable[[list[int]], float]:
+        """The probability that all the members of a set play their parts."""
+        model, values = self._model, chance.tolist()
+        # A cut has no two rivals. A path is spared by its own if any other state comes about.
+        exclusive = [
+            (rivals.calm, set((model.first_group + rivals.groups).tolist()))
+            for rivals in model.exclusive * (self.kind == "paths")
+        ]
+        for group in (group for _, groups in exclusive for group in groups):
+            values[group] = 1.0
+
+        def joint(members: list[int]) -> float:
+            spared = (
+                math.fsum([calm, *model.down[list(groups.difference(members))]])
+                for calm, groups in exclusive
+            )
+            return math.prod(map(values.__getitem__, members), start=math.prod(spared, start=1.0))
+
+        return joint
+
     def _by_probability(self, chance: Floats, rest: Floats) -> Iterator[list[int]]:
+        if self.kind == "paths" and self._model.exclusive:
+            return iter(sorted(self._all_sets(), key=self._joint(chance), reverse=True))
         with np.errstate(divide="ignore"):
             weights = -np.where(chance < 0.5, np.log(chance), np.log1p(-rest))
         return listing.by_weight(self._diagram, np.minimum(weights, _IMPOSSIBLE), self._budget())
@@ -223,10 +278,11 @@ class MinimalSets:
 def minpaths(
     G: nx.Graph,
     terminals: Terminals = None,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     *,
     method: str = "auto",
     order: Order = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> MinimalSets:
@@ -234,7 +290,8 @@ def minpaths(
 
     They are simple paths for two terminals, Steiner trees for more, and spanning trees for all.
     `method` is "auto", "rauzy" (always by way of the engine's binary decision diagram), or one of
-    the published "zang" and "beccuti", which list every set. `order` is as for `wb.diagram`.
+    the published "zang" and "beccuti", which list every set. `node_failures`, `order` and
+    `risk_groups` are as for `wb.diagram`. A path holds every group that could strike it.
 
     >>> import workbench as wb
     >>> paths = wb.minpaths(wb.load("bridge"), [1, 4])
@@ -244,22 +301,26 @@ def minpaths(
     Reference: Bobbio et al. (2008), section 2.
     """
     with Budget(time_budget, memory_limit, task="Finding the minpaths", advice=ADVICE) as budget:
-        return _find("paths", G, terminals, node_failures, method, order, budget)
+        return _find(
+            "paths", Network(G, risk_groups), terminals, node_failures, method, order, budget
+        )
 
 
 def mincuts(
     G: nx.Graph,
     terminals: Terminals = None,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     *,
     method: str = "auto",
     order: Order = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> MinimalSets:
     """The minimal sets of components that disconnect the terminals when they are down.
 
-    Terminals that are apart already have one mincut, the empty set. The arguments are those of
+    Terminals that are apart already have one mincut, the empty set. No cut has two groups of one
+    `OneOf`, since it could never happen. The arguments are those of
     `wb.minpaths`.
 
     >>> import workbench as wb
@@ -269,36 +330,50 @@ def mincuts(
     Reference: Bobbio et al. (2008), section 2.
     """
     with Budget(time_budget, memory_limit, task="Finding the mincuts", advice=ADVICE) as budget:
-        return _find("cuts", G, terminals, node_failures, method, order, budget)
+        return _find(
+            "cuts", Network(G, risk_groups), terminals, node_failures, method, order, budget
+        )
 
 
 def _find(
     kind: str,
-    G: nx.Graph,
+    network: Network,
     terminals: Terminals,
-    node_failures: bool,
+    node_failures: NodeFailures,
     method: str,
     order: Order,
     budget: Budget,
 ) -> MinimalSets:
     require_choice("method", method, METHODS)
-    network = Network(G)
-    problem = shape_of(network, terminals, node_failures)
-    if method == "rauzy":
-        return sets_from(Structure.build(network, problem, budget, order), kind, budget)
+    model = network.shape(terminals, node_failures)
     if method == "auto":
-        family = minimal_sets(problem, kind, budget, engine_order(network, problem, order, budget))
+        family = minimal_sets(model, kind, budget, engine_order(network, model, order, budget))
+    elif method == "rauzy":
+        function = model_diagram(model, budget, engine_order(network, model, order, budget))
+        family = minimal_sets_of(function, model, kind, budget)
     else:
         from workbench.analysis.published.methods import published_minimal_sets
 
-        listed = published_minimal_sets(method, kind, network, problem, order, budget)
-        family = listing.family_of(listed, component_order(problem, budget), budget)
-    count, name = counting.count_sets(family, budget), "diagram" if method == "auto" else method
-    return MinimalSets(kind, count, bool(node_failures), name, budget.elapsed, network, family)
+        listed = published_minimal_sets(method, kind, network, model.shape, order, budget)
+        family = listing.family_of(listed, component_order(model.shape, budget), budget)
+        family = minimal_sets_from(family, model, kind, budget)
+    return _result(kind, "diagram" if method == "auto" else method, network, model, family, budget)
 
 
 def sets_from(structure: Structure, kind: str, budget: Budget) -> MinimalSets:
     """The minimal sets of a diagram that is built already."""
-    family = minimal_solutions(structure.diagram, kind, budget)
-    count, nodes_fail = counting.count_sets(family, budget), structure.problem.has_node_failures
-    return MinimalSets(kind, count, nodes_fail, "rauzy", budget.elapsed, structure.network, family)
+    family = structure.minimal_sets(kind, budget)
+    return _result(kind, "rauzy", structure.network, structure.model, family, budget)
+
+
+def _result(
+    kind: str,
+    method: str,
+    network: Network,
+    model: FailureModel,
+    family: DecisionDiagram,
+    budget: Budget,
+) -> MinimalSets:
+    network.warn_of_perfect_nodes(model)
+    count, seconds = counting.count_sets(family, budget), budget.elapsed
+    return MinimalSets(kind, count, model.node_failures, method, seconds, network, model, family)

@@ -18,13 +18,15 @@ from workbench.analysis.explaining.probability_sets import (
     curve_points,
     curve_table,
 )
-from workbench.analysis.explaining.structure import Structure
+from workbench.analysis.explaining.structure import Structure, members_in_words
 from workbench.engine.diagrams.counting import power_coefficients
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_choice, require_count
-from workbench.model.network import Terminals
+from workbench.model.independence import without_risk_groups
+from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.problem import Floats
+from workbench.model.result import Result
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -34,10 +36,14 @@ if TYPE_CHECKING:
 ADVICE = "wb.diagram(...).curve() gives R(p) without the coefficients."
 
 _TERMS_SHOWN = 8
+_NO_GROUPS = (
+    "A polynomial gives every component the same p, and a group has its own. "
+    "wb.diagram(G, terminals, risk_groups=...).curve() gives R(p) with them."
+)
 
 
 @dataclass(frozen=True, repr=False)
-class Polynomial:
+class Polynomial(Result):
     """R(p) = sum of `counts[k]` p^k (1 - p)^(n - k) = sum of `coefficients[k]` p^k.
 
     `counts[k]` is the number of working states with k of the n components up.
@@ -45,9 +51,10 @@ class Polynomial:
 
     counts: tuple[int, ...]
     coefficients: tuple[int, ...]
-    node_failures: bool
+    node_failures: NodeFailures
     method: str
     seconds: float
+    _derived = ("cut_counts",)
 
     @cached_property
     def cut_counts(self) -> tuple[int, ...]:
@@ -96,7 +103,8 @@ class Polynomial:
         """The curve R(p)."""
         from workbench.plots.explanations import plot_curve
 
-        return plot_curve(self.curve(), "component" if self.node_failures else "link", ax)
+        varied = {False: "link", True: "component", "only": "node"}[self.node_failures]
+        return plot_curve(self.curve(), varied, ax)
 
     def plot_signature(self, ax: Axes | None = None) -> Axes:
         """The signature as bars."""
@@ -112,7 +120,7 @@ class Polynomial:
 
     def _repr_html_(self) -> str:
         rows = [
-            ("Links and nodes" if self.node_failures else "Links", f"{len(self.counts) - 1:,}"),
+            (members_in_words(self.node_failures, False).capitalize(), f"{len(self.counts) - 1:,}"),
             ("Working states", format_count(sum(self.counts))),
             ("Time", f"{self.seconds:.3g} s"),
         ]
@@ -151,15 +159,19 @@ def _mix(counts: tuple[int, ...], up: Floats, down: Floats) -> Floats:
     return total
 
 
+@without_risk_groups(_NO_GROUPS)
 def polynomial(
     G: nx.Graph,
     terminals: Terminals = None,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     *,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> Polynomial:
     """The exact reliability polynomial over the links, or over the links and nodes.
+
+    With `node_failures="only"` it is over the nodes, as for a block diagram. Terminals are blocks
+    too, unless their own "p" is 1.
 
     >>> import workbench as wb
     >>> R = wb.polynomial(wb.load("bridge"), [1, 4])
@@ -170,18 +182,23 @@ def polynomial(
     System Signatures and their Applications in Engineering Reliability.
     """
     with Budget(time_budget, memory_limit, task="The polynomial", advice=ADVICE) as budget:
-        return polynomial_of(Structure.of(G, terminals, node_failures, budget), budget)
+        network = Network(G)
+        model = network.shape(terminals, node_failures)
+        return polynomial_of(Structure.build(network, model, budget), budget)
 
 
 def polynomial_of(structure: Structure, budget: Budget) -> Polynomial:
     """The polynomial of a diagram that is built already."""
+    if structure.model.has_groups:
+        raise InputError(f"This diagram has risk groups. {_NO_GROUPS}")
+    structure.network.warn_of_perfect_nodes(structure.model)
     found = power_coefficients(structure.diagram, budget)
-    coefficients = tuple(found.get(k, 0) for k in range(structure.component_count + 1))
+    coefficients = tuple(found.get(k, 0) for k in range(len(structure.components) + 1))
     # Horner's rule for the sum of coefficients[k] x^k (1 + x)^(n - k), with x = p / (1 - p).
     counts = np.zeros(len(coefficients), dtype=object)
     for k, coefficient in enumerate(coefficients):
         budget.check()
         counts[1 : k + 1] = counts[1 : k + 1] + counts[:k]
         counts[k] += coefficient
-    nodes_fail = structure.problem.has_node_failures
+    nodes_fail = structure.model.node_failures
     return Polynomial(tuple(counts), coefficients, nodes_fail, "diagram", budget.elapsed)

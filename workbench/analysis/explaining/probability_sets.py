@@ -2,62 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.engine.diagrams.building import FALSE, TRUE
-from workbench.engine.diagrams.vector_passes import Evaluator
-from workbench.model.budget import Budget
 from workbench.model.components import Components
 from workbench.model.errors import InputError
 from workbench.model.network import Network
-from workbench.model.probability import require_probability, resolve
+from workbench.model.probability import resolve, with_complement
 from workbench.model.problem import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_VALUES_AT_ONCE = 1 << 20
-_WORK_AT_ONCE = 1 << 28
 
 
 def common_probabilities(p: Any, q: Any) -> tuple[Floats, Floats]:
     """Arrays of p and of q, of any shape, from whichever is given."""
     if (p is None) == (q is None):
         raise InputError("Give p or q, and not both.")
-    values = _checked("p", p) if q is None else _checked("q", q)
-    return (values, 1.0 - values) if q is None else (1.0 - values, values)
+    return _checked("p", p) if q is None else _checked("q", q)[::-1]
 
 
 def curve_points(p: Any, q: Any) -> tuple[Floats, Floats]:
     """The values of p and q along a curve: those given, or 101 from 0 to 1."""
     up, down = common_probabilities(np.linspace(0, 1, 101) if p is None and q is None else p, q)
     return np.ravel(up), np.ravel(down)
-
-
-def evaluate(
-    evaluator: Evaluator,
-    take: Callable[[slice], tuple[Floats, Floats]],
-    shape: tuple[int, int],
-    budget: Budget,
-) -> tuple[Floats, Floats]:
-    """The probabilities of working and of failing, taking a portion of the scenarios at a time.
-
-    `shape` counts the components and the scenarios.
-    """
-    components, count = shape
-    step = max(
-        1, min(_VALUES_AT_ONCE // components, max(64, _WORK_AT_ONCE // len(evaluator.diagram.low)))
-    )
-    leaves = np.empty((2, count))
-    for start in range(0, count, step):
-        budget.check()
-        budget.progress(start / count)
-        chosen = slice(start, start + step)
-        leaves[:, chosen] = evaluator.leaves(*take(chosen), budget)
-    return leaves[TRUE], leaves[FALSE]
 
 
 def outcome_columns(works: Floats, fails: Floats) -> dict[str, Floats]:
@@ -82,9 +51,11 @@ class Scenarios:
     """
 
     def __init__(self, network: Network, p: Any, q: Any, node_p: Any, node_q: Any) -> None:
-        self._sizes = len(network.links), len(network.nodes)
-        self._parts = _columns(network.links, p, q), _columns(network.nodes, node_p, node_q)
-        links, nodes = (up.shape[1] for up, _ in self._parts)
+        self._sizes = len(network.links), len(network.nodes), len(network.groups)
+        spared, struck = network.groups.probabilities()
+        groups = spared[:, None], struck[:, None]
+        self._parts = _columns(network.links, p, q), _columns(network.nodes, node_p, node_q), groups
+        links, nodes, _ = (up.shape[1] for up, _ in self._parts)
         if links != nodes and 1 not in (links, nodes):
             raise InputError(
                 f"There are {links} scenarios for the links but {nodes} for the nodes."
@@ -103,15 +74,17 @@ class Scenarios:
         return up, down
 
 
-def _checked(argument: str, given: Any) -> Floats:
+def _checked(argument: str, given: Any) -> tuple[Floats, Floats]:
+    """The probabilities, and their complements."""
     try:
         values = np.asarray(given)
     except ValueError:
         raise InputError(f"The rows of {argument} differ in length.") from None
-    if values.dtype.kind not in "fiub" or not ((values >= 0) & (values <= 1)).all():
-        for value in values.flat:
-            require_probability(argument, value)
-    return values.astype(np.float64)
+    if values.dtype.kind in "fiub" and ((values >= 0) & (values <= 1)).all():
+        floats = values.astype(np.float64)
+        return floats, 1.0 - floats
+    pairs = np.array([with_complement(argument, value) for value in values.flat]).reshape(-1, 2)
+    return pairs[:, 0].reshape(values.shape), pairs[:, 1].reshape(values.shape)
 
 
 def _columns(components: Components, p: Any, q: Any) -> tuple[Floats, Floats]:
@@ -127,25 +100,24 @@ def _columns(components: Components, p: Any, q: Any) -> tuple[Floats, Floats]:
         places = {label: i for i, label in enumerate(given.columns)}
         if len(places) < len(given.columns):
             raise InputError(f"{argument} has two columns of the same name.")
-        perfect = np.full((len(given), 1), float(q is None))
-        table = np.hstack((_checked(argument, given.to_numpy()), perfect))
-        values = table[
-            :, components.lookup(argument, places, -1 if components.kind == "node" else None)
-        ].T
+        where = components.lookup(argument, places, -1 if components.kind == "node" else None)
+        values, rest = (
+            np.hstack((side, np.full((len(given), 1), float(perfect))))[:, where].T
+            for side, perfect in zip(
+                _checked(argument, given.to_numpy()), (q is None, q is not None), strict=True
+            )
+        )
     elif len(given) and not isinstance(given, np.ndarray) and any(map(_is_keyed, given)):
-        each = [
-            resolve(components, x, None)[0] if q is None else resolve(components, None, x)[1]
-            for x in given
-        ]
-        values = np.column_stack(each)
+        each = [resolve(components, *((x, None) if q is None else (None, x))) for x in given]
+        return np.column_stack([up for up, _ in each]), np.column_stack([down for _, down in each])
     else:
-        values = np.atleast_2d(_checked(argument, given).T)
+        values, rest = (np.atleast_2d(side.T) for side in _checked(argument, given))
         if np.ndim(given) > 1 and values.shape[:-1] != (len(components),):
             raise InputError(
                 f"{argument} needs a row for each scenario and a column for each of the "
                 f"{len(components)} {components.kind}s, but its shape is {np.shape(given)}."
             )
-    return (values, 1.0 - values) if q is None else (1.0 - values, values)
+    return (values, rest) if q is None else (rest, values)
 
 
 def _is_keyed(value: Any) -> bool:

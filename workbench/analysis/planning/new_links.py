@@ -16,15 +16,17 @@ import pandas as pd
 
 from workbench.analysis.common.executors import Allowance, completed, require_executor
 from workbench.analysis.common.probability_table import ProbabilityTable
+from workbench.engine.exact.dependence import solve_model
 from workbench.engine.exact.pair_sweep import shortcut_chances
-from workbench.engine.exact.solving import solve
 from workbench.engine.reduction.blocks import relevant_links
 from workbench.model.budget import Budget
 from workbench.model.components import Links
 from workbench.model.errors import InputError, OutOfMemory
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
-from workbench.model.probability import Probability, is_number, resolve
+from workbench.model.probability import Probability, chance_of, is_number, resolve
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.risk import RiskGroups
 
 _ADVICE = "Name fewer candidates=, or compare a few with wb.bounds."
 _FEWEST_TO_SHARE = 100
@@ -44,6 +46,7 @@ def rank_new_links(
     candidates: Iterable[Any] | None = None,
     new_p: Probability = None,
     new_q: Probability = None,
+    risk_groups: RiskGroups = None,
     executor: Executor | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -52,7 +55,8 @@ def rank_new_links(
 
     A candidate is a pair (u, v), or a list of pairs that would be built together. Left out, the
     candidates are all pairs with no link yet. New links are up with probability `new_p`, a number
-    or a mapping by pair; it may be left out if all the links have the same.
+    or a mapping by pair; it may be left out if all the links have the same. They are in no
+    risk group.
 
     The table has the `candidate`, its `gain`, the `reliability` and `unreliability` with it, and
     `downtime_saved`, the share of the unreliability that it removes.
@@ -64,9 +68,9 @@ def rank_new_links(
     """
     executor = require_executor(executor)
     with Budget(time_budget, memory_limit, task="Ranking new links", advice=_ADVICE) as budget:
-        network = Network(G)
-        problem = network.problem(terminals, p, q, node_p, node_q)
-        before = np.array(solve(problem, budget)[:2])
+        network = Network(G, risk_groups)
+        model = network.model(terminals, p, q, node_p, node_q)
+        before = np.array(solve_model(model, budget)[:2])
         if candidates is None:
             budget.reserve(_BYTES_PER_CANDIDATE * len(G) ** 2)
             pairs = itertools.permutations if network.directed else itertools.combinations
@@ -79,13 +83,13 @@ def rank_new_links(
         number = {pair: i for i, pair in enumerate(labels)}
         ends = np.array([network.nodes.position(v) for pair in labels for v in pair], np.int64)
         if new_p is None and new_q is None:
-            chances = np.tile(_common_chance(problem, p, q), (len(labels), 1)).T
+            chances = np.tile(_common_chance(model, p, q), (len(labels), 1)).T
         else:
             chances = _given_chances(
                 Links(labels, [{}] * len(labels), network.directed), new_p, new_q
             )
         plans = [[number[pair] for pair in group] for group in groups]
-        after = _with_each(problem, before, plans, ends.reshape(-1, 2), chances, executor, budget)
+        after = _with_each(model, before, plans, ends.reshape(-1, 2), chances, executor, budget)
 
     smaller = int(before[1] < before[0])
     gain = before[1] - after[:, 1] if smaller else after[:, 0] - before[0]
@@ -121,11 +125,11 @@ def _pairs_of(G: nx.Graph, candidate: Any) -> list[tuple[Any, Any]]:
     return [tuple(pair) for pair in pairs]
 
 
-def _common_chance(problem: Problem, p: Any, q: Any) -> Floats:
+def _common_chance(model: FailureModel, p: Any, q: Any) -> Floats:
     if is_number(p) or is_number(q):
-        return np.array([float(p), 1 - float(p)] if q is None else [1 - float(q), float(q)])
-    m = problem.link_count
-    kinds = np.unique([problem.up[:m], problem.down[:m]], axis=1)
+        return np.array(chance_of(p, q))
+    m = model.link_count
+    kinds = np.unique([model.up[:m], model.down[:m]], axis=1)
     if kinds.shape[1] != 1:
         raise InputError("The links have no one probability. Give the new ones new_p= or new_q=.")
     return kinds[:, 0]
@@ -139,7 +143,7 @@ def _given_chances(links: Links, new_p: Probability, new_q: Probability) -> Floa
 
 
 def _with_each(
-    problem: Problem,
+    model: FailureModel,
     before: Floats,
     plans: list[list[int]],
     ends: Ints,
@@ -151,15 +155,15 @@ def _with_each(
     after = np.tile(before, (len(plans), 1))
     left = list(range(len(plans)))
     single = [i for i in left if len(plans[i]) == 1 and len(set(ends[plans[i][0]])) == 2]
-    if len(single) >= _FEWEST_TO_SHARE:
+    if len(single) >= _FEWEST_TO_SHARE * model.case_count:
         links = [plans[i][0] for i in single]
-        perfect = _with_perfect_links(problem, ends[links], budget)
+        perfect = _with_perfect_links(model, ends[links], budget)
         if perfect is not None:
             after[single] = (chances[0, links] * perfect + chances[1, links] * before[:, None]).T
             left = sorted(set(left).difference(single))
     allowance = Allowance(budget, executor)
     tasks = (
-        partial(_solve_with, problem, ends[plans[i]], chances[:, plans[i]], allowance) for i in left
+        partial(_solve_with, model, ends[plans[i]], chances[:, plans[i]], allowance) for i in left
     )
     with closing(completed(tasks, executor, budget)) as results:
         for done, (index, result) in enumerate(results):
@@ -168,7 +172,16 @@ def _with_each(
     return after
 
 
-def _with_perfect_links(problem: Problem, ends: Ints, budget: Budget) -> Floats | None:
+def _with_perfect_links(model: FailureModel, ends: Ints, budget: Budget) -> Floats | None:
+    total = np.zeros((2, len(ends)))
+    for chance, case in model.cases():
+        if (found := _by_one_sweep(case.problem, ends, budget)) is None:
+            return None
+        total += chance * found
+    return total
+
+
+def _by_one_sweep(problem: Problem, ends: Ints, budget: Budget) -> Floats | None:
     """All from one sweep, if the network is in one piece and that sweep fits in memory."""
     whole = replace(problem, directed=False, terminals=np.arange(problem.node_count))
     links = relevant_links(whole, budget)
@@ -185,9 +198,6 @@ def _with_perfect_links(problem: Problem, ends: Ints, budget: Budget) -> Floats 
 
 
 def _solve_with(
-    problem: Problem, ends: Ints, chances: Floats, allowance: Allowance
+    model: FailureModel, ends: Ints, chances: Floats, allowance: Allowance
 ) -> tuple[float, float]:
-    tails, heads = np.r_[ends[:, 0], problem.tails], np.r_[ends[:, 1], problem.heads]
-    up, down = np.r_[chances[0], problem.up], np.r_[chances[1], problem.down]
-    extended = replace(problem, tails=tails, heads=heads, up=up, down=down)
-    return solve(extended, allowance.budget())[:2]
+    return solve_model(model.with_links(*ends.T, *chances), allowance.budget())[:2]

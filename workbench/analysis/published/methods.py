@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
-from workbench.analysis.common.reliability_result import Reliability
 from workbench.analysis.common.variable_order import Order, resolve_order
+from workbench.engine.sweep.levels import Outcome
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, did_you_mean, require_choice
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.problem import Problem
 from workbench.papers import rauzy1993, zang2000
@@ -27,9 +28,9 @@ def paper_order(network: Network, problem: Problem, order: Order, budget: Budget
 
 
 def solve_published(
-    method: str, network: Network, problem: Problem, order: Order, budget: Budget, **options: Any
-) -> Reliability:
-    """The reliability by one of `METHODS`."""
+    method: str, network: Network, case: FailureModel, order: Order, budget: Budget, **options: Any
+) -> Outcome:
+    """The reliability by one of `METHODS`, of a case with no groups left."""
     require_choice("method", method, METHODS)
     parameters = inspect.signature(SOLVERS[method]).parameters.values()
     known = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
@@ -39,15 +40,15 @@ def solve_published(
             raise InputError(
                 f"Method {method!r} has no option {name!r}.{did_you_mean(name, known)} {offer}"
             )
-    components = paper_order(network, problem, order, budget)
-    return solve_in_order(method, problem, components, budget, **options)
+    components = paper_order(network, case.problem, order, budget)
+    return solve_in_order(method, case, components, budget, **options)
 
 
 def solve_in_order(
-    method: str, problem: Problem, components: list[int], budget: Budget, **options: Any
-) -> Reliability:
-    (up, down), size, peak_size = SOLVERS[method](problem, components, budget, **options)
-    return Reliability(min(up, 1.0), min(down, 1.0), method, budget.elapsed, size, peak_size)
+    method: str, case: FailureModel, components: list[int], budget: Budget, **options: Any
+) -> Outcome:
+    (up, down), size, peak_size = SOLVERS[method](case.problem, components, budget, **options)
+    return Outcome(min(up, 1.0), min(down, 1.0), size, peak_size)
 
 
 def published_minimal_sets(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -12,10 +13,14 @@ import pandas as pd
 
 from workbench.analysis.common.variable_order import Order
 from workbench.analysis.published.methods import METHODS, paper_order, solve_in_order
+from workbench.engine.exact.dependence import mixed
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, TooLargeError, require_choice
+from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
+from workbench.model.result import Result
+from workbench.model.risk import RiskGroups
 from workbench.model.text import format_probability, html_summary
 from workbench.papers import kuo2007
 from workbench.papers.silva2015.shooman_reductions import graph_reduction
@@ -37,6 +42,7 @@ def compare_methods(
     node_q: Probability = None,
     methods: Iterable[str] | None = None,
     order: Order = None,
+    risk_groups: RiskGroups = None,
     time_budget: float | None = 10.0,
     memory_limit: float | None = None,
 ) -> pd.DataFrame:
@@ -55,26 +61,28 @@ def compare_methods(
 
     References: Kuo, Yeh and Lin (2007), Tables I, II and IV; Beccuti et al., Table I.
     """
-    network = Network(G)
-    problem = network.problem(terminals, p, q, node_p, node_q)
+    network = Network(G, risk_groups)
+    model = network.model(terminals, p, q, node_p, node_q)
     names = [methods] if isinstance(methods, str) else list(METHODS if methods is None else methods)
     for name in names:
         require_choice("method", name, METHODS)
     with Budget(time_budget, memory_limit) as budget:
-        components = paper_order(network, problem, order, budget)
+        components = paper_order(network, model.shape, order, budget)
     columns = ["reliability", "unreliability", "seconds", "size", "peak_size"]
     rows = []
     for name in names:
         try:
             with Budget(time_budget, memory_limit, task=f"Method {name!r}") as budget:
-                result = solve_in_order(name, problem, components, budget)
-            rows.append([*(getattr(result, column) for column in columns), ""])
+                run = partial(solve_in_order, name, components=components, budget=budget)
+                found = mixed(model.cases(), run, budget)
+            rows.append([*found[:2], budget.elapsed, *found[2:], ""])
         except (InputError, TooLargeError) as error:
             rows.append([*[np.nan] * len(columns), str(error)])
     table = pd.DataFrame(rows, pd.Index(names, name="method"), [*columns, "note"])
     return table.astype({"size": "Int64", "peak_size": "Int64"})
 
 
+@without_risk_groups("Kuo's method is for independent failures. wb.importance takes groups.")
 def kuo_cofactors(
     G: nx.Graph,
     terminals: Terminals = None,
@@ -102,19 +110,18 @@ def kuo_cofactors(
     Reference: Kuo, Yeh and Lin (2007), section III-C and Table III.
     """
     network = Network(G)
-    problem = network.problem(terminals, p, q, node_p, node_q)
-    m = problem.link_count
-    ends = set((m + problem.terminals).tolist())
-    components = [c for c in range(problem.component_count) if c not in ends]
+    model = network.model(terminals, p, q, node_p, node_q)
+    problem, ends = model.problem, set((model.link_count + model.ends.terminals).tolist())
+    components = [c for c in range(network.component_count) if c not in ends]
     with Budget(time_budget, memory_limit, task="Kuo's cofactors", advice=_ADVICE) as budget:
         # A node that never fails needs a variable too, to be failed on purpose.
         every_node = replace(problem, down=np.ones_like(problem.down))
         with Diagrams(paper_order(network, every_node, order, budget), budget) as bdd:
-            odds = kuo2007.with_each_failed(bdd, problem, components)
+            odds = kuo2007.with_each_failed(bdd, problem, model.variables[components].tolist())
     up, down = np.minimum(np.array(odds).reshape(-1, 2).T, 1.0)
     lowest = up <= up.min(initial=1.0) * (1 + _TIE)
     columns = {
-        "kind": ["link" if c < m else "node" for c in components],
+        "kind": [network.kind(c) for c in components],
         "component": [network.label(c) for c in components],
         "reliability_if_failed": up,
         "unreliability_if_failed": down,
@@ -124,7 +131,7 @@ def kuo_cofactors(
 
 
 @dataclass(frozen=True, eq=False)
-class SilvaReduction:
+class SilvaReduction(Result):
     """A smaller network G' and the factor `omega`, such that R(G) = omega R(G').
 
     The links of `graph` have the attributes "p" and "q". `omega_complement` is 1 - omega, summed
@@ -150,6 +157,7 @@ class SilvaReduction:
         return html_summary("Reduced network", rows)
 
 
+@without_risk_groups("Two links reduce to one only if they fail independently of all others.")
 def silva_reduction(
     G: nx.Graph,
     p: Probability = None,
@@ -177,7 +185,7 @@ def silva_reduction(
         raise InputError(
             "Silva's reductions are for undirected networks, and this one is directed."
         )
-    problem = network.problem(None, p, q, node_p, node_q)
+    problem = network.model(None, p, q, node_p, node_q).problem
     with Budget(time_budget, memory_limit, task="Counting spanning trees", advice="") as budget:
         reduced = graph_reduction(problem, budget)
         small = reduced.problem

@@ -147,7 +147,7 @@ def path_lengths(
             rounded = f"Each link's length is rounded to a multiple of {subject.amount(step)}."
             subject = replace(subject, note=f"{subject.note} {rounded}".strip())
         scale = Scale.of(weights)
-        paths = minimal_sets(network.structure([source, target]), "paths", budget)
+        paths = minimal_sets(network.shape([source, target]), "paths", budget)
         count = count_sets(paths, budget)
         sums, counts = count_by_weight(paths, scale.units, count, budget)
         units, places = scale.distinct(sums)

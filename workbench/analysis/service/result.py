@@ -19,6 +19,7 @@ from workbench.engine.reduction.reductions import settled
 from workbench.engine.service.question import Algebraic, Question, meeting, restricted
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
+from workbench.model.failures import FailureModel
 from workbench.model.probability import Probability, require_probability, resolve
 from workbench.model.problem import Floats
 from workbench.model.text import format_probability, html_summary
@@ -246,7 +247,7 @@ class Distribution:
         problem = built.question.problem
         with Budget(time_budget, memory_limit, task="Importance", advice="") as budget:
             meets = meeting(built.algebraic.diagram, built.kept(self.threshold), budget)
-            structure = Structure(built.subject.network, problem, meets)
+            structure = Structure(built.subject.network, FailureModel.of(problem), meets)
             table = importance_table(structure, built.up, built.down, "risk", budget)
         covered = np.append(np.ones(problem.link_count, dtype=np.bool_), problem.failing_nodes)
         return self._noted(table[covered[: len(table)]].copy())

@@ -15,12 +15,14 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from workbench.analysis.studies.study_file import COLUMNS, Record
+from workbench.analysis.studies.study_file import COLUMNS, GROUPS, Record
 from workbench.model.errors import Cancelled, InputError, WorkbenchError, did_you_mean
 from workbench.model.network import Network, require_graph
 from workbench.model.probability import is_number
+from workbench.model.risk import OneOf, RiskGroup
 from workbench.model.step import Interval
 
+_GROUPS_SHOWN = 3
 _APPROXIMATE = ("bounds", "estimate")
 # As options of a method, these would make a row's labels untrue.
 _AXES = ("G", "terminals", "p", "q", "node_p", "node_q")
@@ -51,6 +53,7 @@ class Case:
 def cases_of(
     networks: Any,
     terminals: Any,
+    risk_groups: Any,
     probabilities: dict[str, Any],
     methods: Any,
     samples: int | None,
@@ -58,38 +61,40 @@ def cases_of(
 ) -> Iterator[Case]:
     """Every combination, with the networks varying slowest and the methods fastest."""
     named = _named_networks(networks)
-    terminals = _rereadable(terminals)
-    if isinstance(terminals, Mapping):
-        for name in terminals:
-            if name not in named:
-                raise InputError(f"terminals names no network {name!r}.{did_you_mean(name, named)}")
-        for name in named:
-            if name not in terminals:
-                raise InputError(
-                    f"terminals has no entry for {name!r}. Give None for all its nodes."
-                )
+    terminals, risk_groups = _rereadable(terminals), _rereadable(risk_groups)
+    if isinstance(risk_groups, Mapping) and all(map(_is_cause, risk_groups.values())):
+        risk_groups = [risk_groups]
+    _require_entries("terminals", terminals, named, "None for all its nodes")
+    _require_entries("risk_groups", risk_groups, named, "[] for none")
     for name in ("", "node_"):
         if probabilities[f"{name}p"] is not None and probabilities[f"{name}q"] is not None:
             raise InputError(f"Give {name}p or {name}q, not both.")
     axes = [list(enumerate(_several(name, given))) for name, given in probabilities.items()]
     chosen = [_method(method, samples) for method in _several("methods", methods)]
+    if risk_groups is not None and any("risk_groups" in method.options for method in chosen):
+        raise InputError("Give risk_groups to the study or among a method's options, not both.")
     for name, source in named.items():
-        G, network, sets, broken = None, None, [None], None
+        G, broken = None, None
+        sets: list[Any] = [None]
+        variants: list[tuple[Any, Network | None]] = [(None, None)]
         try:
             G = _graph(source)
-            sets = _terminal_sets(
-                G, terminals[name] if isinstance(terminals, Mapping) else terminals
-            )
-            network = Network(G)
-        except Exception as error:  # The function that picks terminals may raise anything.
+            sets = _terminal_sets(G, _for_network(terminals, name, G))
+            lists = _group_lists(_for_network(risk_groups, name, G))
+            variants = [(groups, Network(G, groups)) for groups in lists]
+        except (
+            Exception
+        ) as error:  # The functions that pick terminals or groups may raise anything.
             broken = error
-        for nodes, *values in itertools.product(sets, *axes):
+        for nodes, (groups, network), *values in itertools.product(sets, variants, *axes):
             given = {axis: value for axis, (_, value) in zip(probabilities, values, strict=True)}
             labels = {
                 "network": str(name),
                 "terminals": _shown_terminals(nodes) if network else None,
             }
             labels |= {axis: _shown(*pair) for axis, pair in zip(given, values, strict=True)}
+            if network is not None and len(network.groups):
+                labels[GROUPS] = _shown_groups(network)
             failure, content = broken, ""
             if network is not None:
                 try:
@@ -101,7 +106,7 @@ def cases_of(
                 own_seed = seed if method.function == "estimate" else None
                 identity = (row, content, method.function, _canonical(method.options), own_seed)
                 key = hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
-                arguments = {"G": G, "terminals": nodes} | given
+                arguments = {"G": G, "terminals": nodes, "risk_groups": groups} | given
                 if own_seed is not None:
                     arguments["seed"] = int(key[:13], 16)
                 yield Case(row, key, method.function, arguments | method.options, failure)
@@ -193,9 +198,45 @@ def _rereadable(terminals: Any) -> Any:
     return terminals
 
 
+def _require_entries(argument: str, given: Any, named: dict[Any, Any], remedy: str) -> None:
+    """A mapping by network has all their names, and no others."""
+    if isinstance(given, Mapping):
+        for name in given:
+            if name not in named:
+                hint = did_you_mean(name, named)
+                raise InputError(f"{argument} names no network {name!r}.{hint}")
+        for name in named:
+            if name not in given:
+                raise InputError(f"{argument} has no entry for {name!r}. Give {remedy}.")
+
+
+def _for_network(given: Any, name: Any, G: nx.Graph) -> Any:
+    given = given[name] if isinstance(given, Mapping) else given
+    return given(G) if callable(given) and not isinstance(given, Iterable) else given
+
+
+def _is_cause(value: Any) -> bool:
+    return isinstance(value, RiskGroup | OneOf)
+
+
+def _group_lists(given: Any) -> list[Any]:
+    if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
+        return [given]
+    items = list(given)
+    return items if items and not any(map(_is_cause, items)) else [items]
+
+
+def _shown_groups(network: Network) -> str:
+    groups = network.groups
+    shown = [
+        f"{groups.name(i)} (q={chance[1]:g})" if (chance := group._chance()) else groups.name(i)
+        for i, group in enumerate(groups.stated[:_GROUPS_SHOWN])
+    ]
+    more = len(groups) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
 def _terminal_sets(G: nx.Graph, terminals: Any) -> list[Any]:
-    if callable(terminals) and not isinstance(terminals, Iterable):
-        terminals = terminals(G)
     if terminals is None or isinstance(terminals, str | set | frozenset):
         return [_settled(G, terminals)]
     items = _several("terminals", terminals)
@@ -244,9 +285,13 @@ def _shown(position: int, value: Any) -> Any:
 
 
 def _digest(network: Network, terminals: Any, probabilities: dict[str, Any]) -> str:
-    problem = network.problem(terminals, **probabilities)
+    model = network.model(terminals, **probabilities)
+    problem = model.problem
     digest = hashlib.sha256(repr((problem.directed, _canonical(network.nodes.labels))).encode())
-    for array in (problem.tails, problem.heads, problem.terminals, problem.up, problem.down):
+    arrays: list[Any] = [problem.tails, problem.heads, problem.terminals, problem.up, problem.down]
+    if model.has_groups:
+        arrays += [model.up, model.down, *model.members, *(own for own, _ in model.exclusive)]
+    for array in arrays:
         digest.update(f"{len(array)}:".encode() + array.astype("<f8").tobytes())
     return digest.hexdigest()
 
@@ -254,7 +299,7 @@ def _digest(network: Network, terminals: Any, probabilities: dict[str, Any]) -> 
 def _canonical(value: Any) -> Any:
     """A form whose repr is complete, and the same in every process."""
     if is_dataclass(value):
-        value = vars(value)
+        value = value._stated() if isinstance(value, RiskGroup) else vars(value)
     if isinstance(value, Mapping):
         return sorted((_canonical(item) for item in value.items()), key=repr)
     if isinstance(value, Set):

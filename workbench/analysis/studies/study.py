@@ -16,7 +16,7 @@ from workbench.analysis.common.executors import completed, require_executor, req
 from workbench.analysis.common.probability_table import ProbabilityTable
 from workbench.analysis.studies import study_file
 from workbench.analysis.studies.cases import Case, cases_of, failed, row_of, run_case
-from workbench.analysis.studies.study_file import COLUMNS, Record
+from workbench.analysis.studies.study_file import COLUMNS, GROUPS, Record
 from workbench.model.budget import Budget
 from workbench.model.errors import require_count
 
@@ -29,6 +29,7 @@ def study(
     q: Any = None,
     node_p: Any = None,
     node_q: Any = None,
+    risk_groups: Any = None,
     methods: Any = "auto",
     samples: int | None = None,
     seed: int | None = 0,
@@ -51,6 +52,10 @@ def study(
         network's name to that, or a function that takes a graph and returns it.
     p, q, node_p, node_q
         Each is one value as in `reliability`, or a list of values.
+    risk_groups
+        One list of groups as in `reliability`, or a list of such lists. Or a mapping from each
+        network's name to that, or a function that takes a graph and returns it. The table then has
+        a column that names each case's groups.
     methods
         One or a list: a method of `reliability`; "bounds" or "estimate"; one of their methods, as
         "bounds:beccuti"; or a mapping with options, as {"method": "bounds", "relative_gap": 0.01}.
@@ -85,7 +90,9 @@ def study(
     path = None if file is None else study_file.require_path(file)
     with Budget(task="Study") as budget:
         cases, probabilities = [], {"p": p, "q": q, "node_p": node_p, "node_q": node_q}
-        for case in cases_of(networks, terminals, probabilities, methods, samples, seed):
+        for case in cases_of(
+            networks, terminals, risk_groups, probabilities, methods, samples, seed
+        ):
             budget.check()
             cases.append(case)
         saved = {} if path is None else study_file.open_for_appending(path)
@@ -130,7 +137,11 @@ def _lost(error: BaseException) -> Record:
 
 
 def _table(rows: Iterable[Record]) -> pd.DataFrame:
-    table = ProbabilityTable(list(rows), columns=list(COLUMNS), dtype=object)
+    rows, columns = list(rows), list(COLUMNS)
+    if any(GROUPS in row for row in rows):
+        rows = [{GROUPS: ""} | row for row in rows]
+        columns.insert(columns.index("method"), GROUPS)
+    table = ProbabilityTable(rows, columns=columns, dtype=object)
     table["reason"] = [reason or "" for reason in table.reason]
     for name in ("p", "q", "node_p", "node_q"):
         if not any(isinstance(value, str) for value in table[name]):

@@ -32,6 +32,9 @@ COLUMNS = {
     "reason": "object",
 }
 
+#: One more column, in the records of cases that have risk groups.
+GROUPS = "risk_groups"
+
 _HEADER = (json.dumps({"format": FORMAT, "version": VERSION}) + "\n").encode()
 _TYPES: dict[str, tuple[type, ...]] = {
     "object": (str, int, float),

@@ -9,15 +9,16 @@ from typing import Any
 
 import pandas as pd
 
+from workbench.analysis.explaining.structure import link_arguments, require_covered
 from workbench.analysis.symbolic.notation import Notation, Spelling, equation
-from workbench.model.errors import InputError
 from workbench.model.probability import Probability
+from workbench.model.result import Result
 from workbench.papers.toolkit.disjoint_products import Product
 from workbench.papers.toolkit.precise_probability import ExactMeasure, Odds, members
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _Sum:
+class _Sum(Result):
     """Products about components being up or, with `_failing`, about components being down."""
 
     method: str
@@ -25,6 +26,7 @@ class _Sum:
     _notation: Notation = field(repr=False)
     _products: tuple[Product, ...] = field(repr=False)
     _failing: bool = field(repr=False)
+    _derived = ("terms", "latex", "legend")
 
     @property
     def terms(self) -> int:
@@ -33,13 +35,17 @@ class _Sum:
 
     @property
     def legend(self) -> pd.DataFrame:
-        """The link or node that each symbol stands for, and the names of its probabilities."""
+        """The component that each symbol stands for, and the names of its probabilities."""
         return self._notation.legend()
 
     @property
     def latex(self) -> str:
         """The whole equation, without dollar signs."""
         return self._equation(abridged=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The text, the LaTeX and the legend as plain data, which `json.dumps` takes."""
+        return super().to_dict() | {"text": str(self)}
 
     def _equation(self, abridged: bool) -> str:
         raise NotImplementedError
@@ -72,17 +78,17 @@ class BooleanFunction(_Sum):
         """pyeda's variable for each symbol."""
         from pyeda.boolalg.expr import exprvar
 
-        return {symbol: exprvar(symbol) for symbol in self._notation.symbols}
+        return {symbol: exprvar(symbol) for symbol in self._notation.symbols.values()}
 
     @cached_property
     def expression(self) -> Any:
         """The function as a pyeda expression."""
         from pyeda.boolalg.expr import And, Not, Or
 
-        up = list(self.variables.values())
+        up = {c: self.variables[symbol] for c, symbol in self._notation.symbols.items()}
         if self._complemented:
             return And(*(Or(*(up[c] for c in members(cut))) for cut, _ in self._products))
-        literals = [~variable for variable in up] if self._failing else up
+        literals = {c: ~variable for c, variable in up.items()} if self._failing else up
 
         def every(mask: int) -> Any:
             return And(*(literals[component] for component in members(mask)))
@@ -93,19 +99,21 @@ class BooleanFunction(_Sum):
 
     def __str__(self) -> str:
         symbols = self._notation.symbols
-        terms = self._terms(symbols, [f"~{symbol}" for symbol in symbols], "~(%s)", " & ", " | ")
+        terms = self._terms(
+            symbols, {c: f"~{symbol}" for c, symbol in symbols.items()}, "~(%s)", " & ", " | "
+        )
         return (" & " if self._complemented else " | ").join(terms)
 
     def _equation(self, abridged: bool) -> str:
-        up = list(map(self._notation.variable_latex, range(len(self._notation.symbols))))
-        down = [rf"\bar{{{name[0]}}}{name[1:]}" for name in up]
+        up = {c: self._notation.variable_latex(c) for c in self._notation.symbols}
+        down = {c: rf"\bar{{{name[0]}}}{name[1:]}" for c, name in up.items()}
         terms = self._terms(up, down, r"\,\overline{%s}", " ", r" \vee ")
         operator = r"\wedge" if self._complemented else r"\vee"
         left = r"\bar{\varphi}" if self._failing and not self._complemented else r"\varphi"
         return equation(left, [(operator, term) for term in terms], abridged)
 
     def _terms(
-        self, up: list[str], down: list[str], broken: str, times: str, plus: str
+        self, up: dict[int, str], down: dict[int, str], broken: str, times: str, plus: str
     ) -> list[str]:
         if self._complemented:
             cuts = (self._notation.members(cut) for cut, _ in self._products)
@@ -140,13 +148,9 @@ class Formula(_Sum):
         node_q: Probability = None,
     ) -> float:
         """The formula's value, summed exactly and rounded once."""
-        network = self._notation.network
-        up, down = network.probabilities(p, q, node_p, node_q)
-        if down[len(self._notation.symbols) :].any():
-            raise InputError(
-                "This formula takes the nodes as perfect, but some can fail. "
-                "Make it with node_failures=True, or give node_p=1."
-            )
+        network, model = self._notation.network, self._notation.model
+        up, down = network.probabilities(*link_arguments(model, p, q), node_p, node_q)
+        require_covered(network, model, down > 0, "formula")
         measure = ExactMeasure(list(map(Odds, up.tolist(), down.tolist())), self._failing)
         terms = zip(self._coefficients, self._products, strict=True)
         return sum(times * measure.of(*product) for times, product in terms) / measure.whole

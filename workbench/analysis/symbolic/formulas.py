@@ -13,8 +13,9 @@ from workbench.engine.diagrams import counting, listing
 from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
-from workbench.model.errors import TooLargeError, require_choice
-from workbench.model.network import Network, Terminals
+from workbench.model.errors import InputError, TooLargeError, require_choice
+from workbench.model.network import Network, NodeFailures, Terminals
+from workbench.model.risk import RiskGroups
 from workbench.papers.textbook import from_minimal_sets
 from workbench.papers.toolkit import disjoint_products as disjoint
 from workbench.papers.toolkit.disjoint_products import Product
@@ -32,8 +33,9 @@ def structure_function(
     G: nx.Graph,
     terminals: Terminals = None,
     *,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     sets: str = "paths",
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> BooleanFunction:
@@ -52,10 +54,10 @@ def structure_function(
 
     Reference: Bobbio, Ferraris and Terruggia (2006), section 2.1.
     """
-    network = Network(G)
+    network = Network(G, risk_groups)
     with Budget(time_budget, memory_limit, task="The structure function", advice=_ADVICE) as budget:
-        notation = Notation(network, node_failures)
-        products = tuple(map(Product, _minimal(notation, terminals, sets, budget)))
+        notation = Notation(network, network.shape(terminals, node_failures))
+        products = tuple(map(Product, _minimal(notation, sets, budget)))
         by_cuts = sets == "cuts"
         return BooleanFunction(f"min{sets}", budget.elapsed, notation, products, by_cuts, by_cuts)
 
@@ -64,9 +66,10 @@ def disjoint_products(
     G: nx.Graph,
     terminals: Terminals = None,
     *,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     sets: str = "paths",
     method: str = "kdh88",
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> BooleanFunction:
@@ -81,11 +84,11 @@ def disjoint_products(
 
     References: Abraham (1979); Heidtmann (1989).
     """
-    network = Network(G)
+    network = Network(G, risk_groups)
     require_choice("method", method, disjoint.ALGORITHMS)
     with Budget(time_budget, memory_limit, task="Disjoint products", advice=_ADVICE) as budget:
-        notation = Notation(network, node_failures)
-        products = _disjoint(_minimal(notation, terminals, sets, budget), method, budget)
+        notation = Notation(network, network.shape(terminals, node_failures))
+        products = _disjoint(_minimal(notation, sets, budget), method, budget)
         return BooleanFunction(method, budget.elapsed, notation, products, sets == "cuts")
 
 
@@ -93,9 +96,10 @@ def formula(
     G: nx.Graph,
     terminals: Terminals = None,
     *,
-    node_failures: bool = False,
+    node_failures: NodeFailures = False,
     sets: str = "paths",
     method: str = "kdh88",
+    risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
 ) -> Formula:
@@ -113,11 +117,16 @@ def formula(
 
     Reference: Bobbio, Ferraris and Terruggia (2006), equations 3 and 8.
     """
-    network = Network(G)
+    network = Network(G, risk_groups)
     require_choice("method", method, (*disjoint.ALGORITHMS, "inclusion-exclusion"))
+    if network.groups.exclusive:
+        raise InputError(
+            "A formula multiplies probabilities, which the groups of a OneOf do not allow. "
+            "wb.structure_function and wb.reliability take them."
+        )
     with Budget(time_budget, memory_limit, task="The formula", advice=_ADVICE) as budget:
-        notation = Notation(network, node_failures)
-        minimal = _minimal(notation, terminals, sets, budget)
+        notation = Notation(network, network.shape(terminals, node_failures))
+        minimal = _minimal(notation, sets, budget)
         if method in disjoint.ALGORITHMS:
             products = _disjoint(minimal, method, budget)
             coefficients = (1,) * len(products)
@@ -128,10 +137,10 @@ def formula(
         return Formula(method, budget.elapsed, notation, products, sets == "cuts", coefficients)
 
 
-def _minimal(notation: Notation, terminals: Terminals, sets: str, budget: Budget) -> list[int]:
-    problem = notation.network.structure(terminals, notation.node_failures)
+def _minimal(notation: Notation, sets: str, budget: Budget) -> list[int]:
+    notation.network.warn_of_perfect_nodes(notation.model)
     require_choice("sets", sets, from_minimal_sets.KINDS)
-    family = minimal_sets(problem, sets, budget)
+    family = minimal_sets(notation.model, sets, budget)
     if (count := counting.count_sets(family, budget)) > MOST_TERMS:
         raise TooLargeError(
             f"The network has {format_count(count)} min{sets}, and the limit is "

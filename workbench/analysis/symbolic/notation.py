@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.text import html_summary
 from workbench.papers.toolkit.disjoint_products import Product
@@ -23,28 +24,31 @@ class Notation:
     """Links keep names such as e3 or b if all have one, and are e1, e2, ... otherwise.
 
     Nodes are v with their label if all labels are whole numbers, and v1, v2, ... otherwise.
+    Risk groups are g1, g2, ... Only fallible components have `symbols`.
     """
 
-    def __init__(self, network: Network, node_failures: bool) -> None:
-        self.network = network
-        self.node_failures = node_failures
+    def __init__(self, network: Network, model: FailureModel) -> None:
+        self.network, self.model = network, model
         links = [network.links.name(link) for link in range(len(network.links))]
-        if not all(map(_USABLE_NAME.fullmatch, links)):
+        taken = len(network.groups) and any(name.startswith("g") for name in links)
+        if taken or not all(map(_USABLE_NAME.fullmatch, links)):
             links = [f"e{i}" for i, _ in enumerate(links, 1)]
-        nodes = network.nodes.labels if node_failures else []
+        nodes = network.nodes.labels
         if not all(type(label) is int and label >= 0 for label in nodes):
             nodes = list(range(1, len(nodes) + 1))
-        self.symbols = links + [f"v{label}" for label in nodes]
+        groups = [f"g{i + 1}" for i in range(len(network.groups))]
+        every = links + [f"v{label}" for label in nodes] + groups
+        self.symbols = {c: symbol for c, symbol in enumerate(every) if model.fallible[c]}
         self._places = [
-            (c >= len(links), symbol[0], int(symbol[1:] or -1))
-            for c, symbol in enumerate(self.symbols)
+            ((c >= model.link_count) + (c >= model.first_group), symbol[0], int(symbol[1:] or -1))
+            for c, symbol in enumerate(every)
         ]
 
     def members(self, mask: int) -> list[int]:
         """The components of a set as one would read them: e2, e10, v1."""
         return sorted(members(mask), key=self._places.__getitem__)
 
-    def positions(self, mask: int) -> list[tuple[bool, str, int]]:
+    def positions(self, mask: int) -> list[tuple[int, str, int]]:
         """A key that sorts sets as a dictionary would."""
         return sorted(self._places[component] for component in members(mask))
 
@@ -64,20 +68,19 @@ class Notation:
         )
 
     def legend(self) -> pd.DataFrame:
-        components = range(len(self.symbols))
-        links = len(self.network.links)
+        components = list(self.symbols)
         columns = {
-            "kind": ["link" if c < links else "node" for c in components],
+            "kind": [self.network.kind(c) for c in components],
             "component": [self.network.label(c) for c in components],
             "name": [self.network.name(c) for c in components],
             "up": [f"p{self.subscript(c)}" for c in components],
             "down": [f"q{self.subscript(c)}" for c in components],
         }
-        return pd.DataFrame(columns, index=pd.Index(self.symbols, name="symbol"))
+        return pd.DataFrame(columns, index=pd.Index(list(self.symbols.values()), name="symbol"))
 
     def html(self, title: str, latex: str) -> str:
         """The mathematics, above the meaning of those symbols that are not the user's own."""
-        names = ((symbol, self.network.name(c)) for c, symbol in enumerate(self.symbols))
+        names = ((symbol, self.network.name(c)) for c, symbol in self.symbols.items())
         rows = [(symbol, name) for symbol, name in names if symbol not in (name, f"v{name}")]
         note = "See .legend for the other symbols." if len(rows) > _MOST_SYMBOLS_EXPLAINED else ""
         escaped = latex.replace("&", "&amp;")

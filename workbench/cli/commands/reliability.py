@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict
 from typing import Any
 
 from workbench.cli import options
@@ -34,6 +33,8 @@ def run(arguments: argparse.Namespace) -> None:
         **options.limits(arguments),
     )
     if arguments.json:
-        options.print_json({"network": arguments.network, "terminals": terminals, **asdict(result)})
+        options.print_json(
+            {"network": arguments.network, "terminals": terminals, **result.to_dict()}
+        )
     else:
         print(result)

@@ -10,11 +10,11 @@ from workbench.engine.bounding.bracket import Bracket
 from workbench.engine.bounding.group_refinement import GroupRefinement
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.engine.bounding.refinement import Refinement
-from workbench.engine.exact.risk_groups import Group
 from workbench.engine.runtime import compile_worker
 from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import OutOfTime
+from workbench.model.failures import Group
 from workbench.model.problem import Problem
 from workbench.model.step import Step
 

@@ -19,9 +19,9 @@ import numpy as np
 from workbench.engine.bounding.bracket import Bracket, one_of
 from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
-from workbench.engine.exact.risk_groups import Group
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.model.budget import Budget
+from workbench.model.failures import Group
 from workbench.model.problem import Problem
 
 WORSE, BETTER = 0, 1

@@ -16,10 +16,11 @@ from typing import NamedTuple
 from workbench.engine.bounding.bracket import Bracket, one_of
 from workbench.engine.bounding.couplings import CoupledCases, weakened
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
-from workbench.engine.exact.risk_groups import Group, solve_with_groups
+from workbench.engine.exact.dependence import solve_model
 from workbench.engine.reduction.reductions import CERTAIN, Chance, in_series
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
+from workbench.model.failures import FailureModel, Group
 from workbench.model.problem import Problem
 
 _FEW_GROUPS = 3
@@ -122,7 +123,7 @@ class GroupRefinement:
     def _try_to_solve(self) -> None:
         part = self._budget.part(self._sweep_seconds)
         try:
-            works, fails, size, _ = solve_with_groups(self._problem, self._groups, part)
+            works, fails, size, _ = solve_model(FailureModel.of(self._problem, self._groups), part)
             self._exact = Bracket((works, fails), (works, fails), size)
         except OutOfTime:
             self._sweep_seconds *= 3

@@ -12,10 +12,10 @@ from typing import Any
 from workbench.engine.bounding import pivoting
 from workbench.engine.bounding.bracket import Bracket, all_of
 from workbench.engine.bounding.couplings import BETTER, WORSE, coupling
-from workbench.engine.exact.risk_groups import Group
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.reduction.reductions import reduce_problem
 from workbench.model.budget import Budget
+from workbench.model.failures import Group
 from workbench.model.problem import Problem
 
 _MOST_LINKS = 10_000  # one search of a larger network would be too long to wait for

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram, build_diagram
+from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.planning.ordering import order_links, with_nodes
 from workbench.engine.problems.partitions import Partitions
 from workbench.engine.problems.reachability import Reachability
@@ -56,13 +56,8 @@ def unreduced(problem: Problem, budget: Budget, order: Ints | None = None) -> Sp
     return connectivity(problem, order[np.isin(order, links)], budget)
 
 
-def structure_diagram(
-    problem: Problem, budget: Budget, order: Ints | None = None
-) -> DecisionDiagram:
-    """The binary decision diagram over the links and the failing nodes."""
-    specification = unreduced(problem, budget, order)
-    if specification is not None:
-        return build_diagram(specification, budget)
+def without_links(problem: Problem) -> DecisionDiagram:
+    """The diagram where there is nothing to sweep."""
     if len(problem.terminals) > 1:
         return DecisionDiagram.constant(FALSE)
     if not problem.failing_nodes[problem.terminals[0]]:

@@ -9,10 +9,9 @@ import numpy as np
 
 from workbench.engine.reduction.blocks import Block, terminal_blocks, useful_arcs
 from workbench.model.budget import Budget
+from workbench.model.probability import Chance
 from workbench.model.problem import Problem
 
-#: The probabilities of being up and down.
-Chance = tuple[float, float]
 CERTAIN: Chance = (1.0, 0.0)
 NEVER: Chance = (0.0, 1.0)
 

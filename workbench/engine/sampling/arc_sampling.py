@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.engine.exact.risk_groups import Group
 from workbench.engine.runtime.compile import helper, kernel
+from workbench.model.failures import Group
 from workbench.model.problem import Flags, Floats, Ints, Problem
 
 RandomState = NDArray[np.uint64]

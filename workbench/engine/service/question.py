@@ -11,12 +11,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram, build_diagram
+from workbench.engine.diagrams.walking import Walk
 from workbench.engine.planning.ordering import order_links
 from workbench.engine.reduction.blocks import relevant_links
 from workbench.engine.service.distance import MOST_DISTANCE_NODES, Distances
 from workbench.engine.service.flow import MOST_FLOW_NODES, Flows
 from workbench.engine.service.scale import Scale
-from workbench.engine.sweep.specification import OPEN, Outcomes, States
+from workbench.engine.sweep.specification import States
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
 
@@ -174,25 +175,4 @@ def _relabelled(
     diagram: DecisionDiagram, leaf_of_value: Ints, leaf_count: int, budget: Budget
 ) -> DecisionDiagram:
     leaf_of = np.append(UNMET, leaf_of_value)
-    return build_diagram(_Walk(diagram), budget, lambda states: (leaf_of[states[:, 0]], leaf_count))
-
-
-class _Walk:
-    """The specification whose states are the nodes of a diagram."""
-
-    def __init__(self, diagram: DecisionDiagram) -> None:
-        self._diagram = diagram
-        self.variables = diagram.variables
-        self.widths = np.zeros_like(diagram.variables)
-
-    def root(self) -> States:
-        return np.array([[self._diagram.root]], dtype=np.uint64)
-
-    def words(self, level: int) -> int:
-        return 1
-
-    def expand(self, level: int, states: States, children: States, outcomes: Outcomes) -> None:
-        diagram, nodes = self._diagram, states[:, 0].astype(np.int64)
-        tested = nodes >= diagram.ends[level + 1]
-        branches = [np.where(tested, child[nodes], nodes) for child in (diagram.low, diagram.high)]
-        children[:, 0], outcomes[:] = np.concatenate(branches), OPEN
+    return build_diagram(Walk(diagram), budget, lambda states: (leaf_of[states[:, 0]], leaf_count))
