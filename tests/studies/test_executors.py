@@ -1,5 +1,8 @@
 import multiprocessing
 import os
+import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -117,3 +120,54 @@ def test_an_interrupt_stops_the_threads_too():
         pytest.raises(KeyboardInterrupt),
     ):
         wb.study(G, p=0.9, methods=methods, executor=pool)
+
+
+KEPT_POOL = """
+import multiprocessing, os, signal, sys, threading, time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from workbench.analysis.common.executors import completed
+from workbench.model.budget import Budget
+
+def endless():
+    budget = Budget(60)
+    os.killpg(0, signal.SIGINT)  # as Jupyter does, while the other workers are idle
+    while True:
+        budget.check()
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(3, multiprocessing.get_context(sys.argv[1])) as pool:
+        if sys.argv[2] == "used":
+            pool.submit(int).result()
+            list(completed([partial(time.sleep, 0.3)], pool, Budget()))
+        for _ in range(2):
+            try:
+                list(completed([endless, int], pool, Budget()))
+            except KeyboardInterrupt:
+                print("interrupted")
+            time.sleep(0.2)
+        print(sorted(completed([partial(abs, -k) for k in range(3)], pool, Budget(30))))
+"""
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIG_BLOCK"), reason="Needs process groups.")
+@pytest.mark.parametrize("how", ["fork new", "fork used", "spawn new"])
+def test_a_pool_outlives_the_stop_button(how, tmp_path):
+    (tmp_path / "cells.py").write_text(KEPT_POOL)
+    run = subprocess.run(
+        [sys.executable, tmp_path / "cells.py", *how.split()],
+        capture_output=True, text=True, start_new_session=True, timeout=50,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )  # fmt: skip
+    assert run.stdout.splitlines() == [*["interrupted"] * 2, "[(0, 0), (1, 1), (2, 2)]"], run.stderr
+
+
+def test_a_study_keeps_its_rows_when_the_dask_client_closes(client):
+    own = type(client)(client.scheduler.address, set_as_default=False)
+    with supervised(threading.Event(), lambda task, done: done > 0.1 and own.close()):
+        table = study(own)
+    finished = table.status == "ok"
+    assert 0 < finished.sum() < len(table)
+    assert table.reason[~finished].str.contains("executor lost the case").all()
+    pd.testing.assert_frame_equal(table[finished], study(None)[finished], check_exact=True)
+    assert set(study(own).status) == {"failed"}

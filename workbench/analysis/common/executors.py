@@ -6,17 +6,19 @@ import threading
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import (
     FIRST_COMPLETED,
-    BrokenExecutor,
     Executor,
     Future,
+    ProcessPoolExecutor,
     ThreadPoolExecutor,
     wait,
 )
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from workbench.analysis.common import pool_interrupts
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import InputError, WorkbenchError, require_count
 
@@ -92,10 +94,10 @@ def completed(
             if not pending:
                 return
             budget.check()
-            for future in wait(pending, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED).done:
-                index = pending.pop(future)
-                cancelled = WorkbenchError("The executor cancelled a task.")
-                error = cancelled if future.cancelled() else future.exception()
+            done = wait(pending, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED).done
+            # A Dask client that has closed may never settle its futures.
+            for future in done or (list(pending) if _is_closed(executor) else []):
+                index, error = pending.pop(future), _error_of(future)
                 if error is None:
                     yield index, future.result()
                 elif on_error is None or isinstance(error, KeyboardInterrupt):
@@ -108,26 +110,46 @@ def completed(
             future.cancel()
 
 
+def _error_of(future: Future[Any]) -> BaseException | None:
+    if not future.done():
+        return WorkbenchError("The Dask client has closed.")
+    if future.cancelled():
+        return WorkbenchError("The executor cancelled a task.")
+    return future.exception()
+
+
+def _is_closed(executor: Executor) -> bool:
+    return getattr(getattr(executor, "_client", None), "status", None) == "closed"
+
+
 def _workers(executor: Executor) -> int:
     if client := getattr(executor, "_client", None):
-        return max(sum(client.nthreads().values()), _WORKERS_IF_UNKNOWN // 4)
+        with suppress(Exception):  # If the scheduler is gone, each task will say so.
+            return max(sum(client.nthreads().values()), _WORKERS_IF_UNKNOWN // 4)
     return int(getattr(executor, "_max_workers", _WORKERS_IF_UNKNOWN))
 
 
 def _submit(
     executor: Executor, task: Callable[[], Result], stop: threading.Event
 ) -> Future[Result]:
-    # Only a thread can be told to stop in the middle of a task.
-    if isinstance(executor, ThreadPoolExecutor):
-        task = partial(_run_silently, task, stop)
-    else:
-        task = partial(_run_silently, task, None)
+    """If the executor will not take the task, the future has the reason."""
     try:
-        return executor.submit(task)
-    except BrokenExecutor as error:
+        if isinstance(executor, ProcessPoolExecutor):
+            with pool_interrupts.submitting(executor):
+                return executor.submit(_run_in_pool_process, task)
+        # Only a thread can be told to stop in the middle of a task.
+        in_reach = isinstance(executor, ThreadPoolExecutor)
+        return executor.submit(partial(_run_silently, task, stop if in_reach else None))
+    except Exception as error:
         lost: Future[Result] = Future()
         lost.set_exception(error)
         return lost
+
+
+def _run_in_pool_process(task: Callable[[], Result]) -> Result:
+    stop = threading.Event()
+    with pool_interrupts.interrupt_sets(stop):
+        return _run_silently(task, stop)
 
 
 def _run_silently(task: Callable[[], Result], stop: threading.Event | None) -> Result:
