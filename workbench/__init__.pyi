@@ -4,6 +4,8 @@ from .analysis.common.reliability_result import Reliability as Reliability
 from .analysis.estimates.estimate import Estimate as Estimate
 from .analysis.estimates.estimate import estimate as estimate
 from .analysis.exact.all_pairs import all_pairs as all_pairs
+from .analysis.exact.forecast import Forecast as Forecast
+from .analysis.exact.forecast import forecast as forecast
 from .analysis.exact.reliability import reliability as reliability
 from .analysis.explaining.diagram import Diagram as Diagram
 from .analysis.explaining.diagram import diagram as diagram
@@ -17,6 +19,8 @@ from .analysis.explaining.minimal_sets import mincuts as mincuts
 from .analysis.explaining.minimal_sets import minpaths as minpaths
 from .analysis.explaining.polynomial import Polynomial as Polynomial
 from .analysis.explaining.polynomial import polynomial as polynomial
+from .analysis.planning.design import Design as Design
+from .analysis.planning.design import design as design
 from .analysis.planning.new_links import rank_new_links as rank_new_links
 from .analysis.published.paper_tables import SilvaReduction as SilvaReduction
 from .analysis.published.paper_tables import compare_methods as compare_methods
@@ -43,11 +47,20 @@ from .analysis.service.threshold_bounds import distance_bounds as distance_bound
 from .analysis.service.threshold_bounds import flow_bounds as flow_bounds
 from .analysis.studies.study import read_study as read_study
 from .analysis.studies.study import study as study
+from .analysis.supply.frequency import FailureFrequency as FailureFrequency
+from .analysis.supply.frequency import failure_frequency as failure_frequency
+from .analysis.supply.nodes import Supply as Supply
+from .analysis.supply.nodes import supply as supply
+from .analysis.supply.outages import OutageDistribution as OutageDistribution
+from .analysis.supply.outages import outage_distribution as outage_distribution
 from .analysis.symbolic.expressions import BooleanFunction as BooleanFunction
 from .analysis.symbolic.expressions import Formula as Formula
 from .analysis.symbolic.formulas import disjoint_products as disjoint_products
 from .analysis.symbolic.formulas import formula as formula
 from .analysis.symbolic.formulas import structure_function as structure_function
+from .analysis.uncertainty.propagation import Uncertainty as Uncertainty
+from .analysis.uncertainty.propagation import uncertainty as uncertainty
+from .analysis.uncertainty.signature import survival_signature as survival_signature
 from .io.account import Account as Account
 from .io.account import account_of as account_of
 from .io.catalog import catalog as catalog
@@ -79,5 +92,6 @@ from .plots.robustness import plot_degree_distribution as plot_degree_distributi
 from .plots.robustness import plot_outbreak as plot_outbreak
 from .plots.robustness import plot_overload as plot_overload
 from .plots.robustness import plot_robustness as plot_robustness
+from .reports.page import report as report
 from .widgets.explorer import explore as explore
 from .widgets.explorer import panel as panel
