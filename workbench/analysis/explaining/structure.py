@@ -49,6 +49,11 @@ class Structure:
         chosen = engine_order(network, model, order, budget)
         return cls(network, model, model_diagram(model.without_exclusive_groups(), budget, chosen))
 
+    @classmethod
+    def planned(cls, network: Network, model: FailureModel, budget: Budget) -> Structure:
+        """For probabilities and importance alone, by whichever plan is cheapest."""
+        return cls.build(network, model, budget)
+
     @property
     def terminals(self) -> tuple[Hashable, ...]:
         return self.model.ends.labelled(self.network.nodes)
