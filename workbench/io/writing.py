@@ -62,7 +62,7 @@ def write(
             raise InputError(f"nodes= is for CSV only: {format} holds the nodes itself.")
         else:
             files = {target: _WRITERS[format](G, losses)}
-        _replace(files)
+        replace_files(files)
     for loss in losses:
         warnings.warn(f"{target.name}: {loss}", WorkbenchWarning, stacklevel=2)
 
@@ -99,7 +99,7 @@ def _tables(
     return {path: [text if text.isascii() else f"\ufeff{text}"] for path, text in texts.items()}
 
 
-def _replace(files: Mapping[Path, Iterable[str]]) -> None:
+def replace_files(files: Mapping[Path, Iterable[str]]) -> None:
     """Write every file beside its target first, so that a failure leaves the old ones whole."""
     drafts = {path: path.with_name(f".{secrets.token_hex(8)}.part") for path in files}
     try:

@@ -159,37 +159,37 @@ def _simplify(records: list[Record], scope: str, abilities: Abilities, losses: l
                 del data[key]
             data[stored] = value
         if as_json or stored is not key:
-            changes[stored] = [_tagged(key, set(), 0), as_json]
+            changes[stored] = [tagged(key, set(), 0), as_json]
     return changes
 
 
 def _encoded(values: list[Any], what: str, losses: list[str]) -> list[str]:
     strangers: set[str] = set()
-    texts = [json.dumps(_tagged(value, strangers, 0)) for value in values]
+    texts = [json.dumps(tagged(value, strangers, 0)) for value in values]
     if strangers:
         losses.append(f"{what} are written as text where they are {listed(sorted(strangers))}.")
     return texts
 
 
-def _tagged(value: Any, strangers: set[str], depth: int) -> Any:
+def tagged(value: Any, strangers: set[str], depth: int) -> Any:
     """The value in JSON's terms. A container that JSON lacks becomes {"$tuple": [...]}."""
     limits.require_nesting(depth)
     value = plain(value)
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, list):
-        return [_tagged(item, strangers, depth + 1) for item in value]
+        return [tagged(item, strangers, depth + 1) for item in value]
     if isinstance(value, dict) and all(type(k) is str and k[:1] != "$" for k in value):
-        return {key: _tagged(item, strangers, depth + 1) for key, item in value.items()}
+        return {key: tagged(item, strangers, depth + 1) for key, item in value.items()}
     for tag, kind in _CONTAINERS.items():
         if isinstance(value, kind):
             items: Any = map(list, value.items()) if isinstance(value, dict) else value
-            return {f"${tag}": [_tagged(item, strangers, depth + 1) for item in items]}
+            return {f"${tag}": [tagged(item, strangers, depth + 1) for item in items]}
     strangers.add(type(value).__name__)
     return str(value)
 
 
-def _untagged(entries: Record) -> Any:
+def untagged(entries: Record) -> Any:
     for tag, kind in _CONTAINERS.items():
         if len(entries) == 1 and f"${tag}" in entries:
             return kind(entries[f"${tag}"])
@@ -198,7 +198,7 @@ def _untagged(entries: Record) -> Any:
 
 def restore(draft: Draft) -> None:
     """Undo `flatten` in a draft whose graph has the manifest."""
-    decode = json.JSONDecoder(object_hook=_untagged).decode
+    decode = json.JSONDecoder(object_hook=untagged).decode
     nodes = list(draft.nodes.values())
     try:
         manifest = decode(draft.graph.pop(MANIFEST))
