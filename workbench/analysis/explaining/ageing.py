@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.analysis.explaining.survival import ALL_TIMES, Survival, span_of
 from workbench.model.budget import Budget
 from workbench.model.components import Components
 from workbench.model.errors import InputError
@@ -13,9 +14,7 @@ from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.problem import Floats
 
-_ALL_TIMES: Floats = np.ldexp(1.0, 2 * np.arange(-490, 491))
 _RATES = 1e-250, 1e250  # these stay well within all times
-_UNNOTICED = 1e-13
 
 
 class Ageing:
@@ -46,20 +45,23 @@ class Ageing:
         self.rates = np.array([law if is_number(law) else 0.0 for law in laws], dtype=np.float64)
         self.mortal = np.array([not is_number(law) or law > 0 for law in laws], dtype=bool)
         # Components that share a distribution share its evaluation too.
-        self._groups: dict[int, tuple[Any, str, list[int]]] = {}
+        sharing: dict[int, list[int]] = {}
         for component, law in enumerate(laws):
             if not is_number(law):
-                group = self._groups.setdefault(id(law), (law, network.name(component), []))
-                group[2].append(component)
+                sharing.setdefault(id(law), []).append(component)
+        self._curves = [
+            (Survival(laws[members[0]], network.name(members[0])), members)
+            for members in sharing.values()
+        ]
 
     def at(self, times: Floats, budget: Budget) -> tuple[Floats, Floats]:
         """Up and down, with a row for each component and a column for each time."""
         with np.errstate(over="ignore", invalid="ignore"):
             hazard = np.where(self.rates[:, None] > 0, self.rates[:, None] * times, 0.0)
         up, down = np.exp(-hazard), -np.expm1(-hazard)
-        for law, name, members in self._groups.values():
+        for curve, members in self._curves:
             budget.check()
-            up[members], down[members] = _survival(law, name, times)
+            up[members], down[members] = curve.at(times)
         for component, chance in self._fixed.items():
             up[component], down[component] = chance
         return up, down
@@ -69,37 +71,13 @@ class Ageing:
         rates = self.rates[self.rates > 0]
         extremes = (rates.min(), rates.max()) if len(rates) else ()
         with np.errstate(over="ignore"):
-            spans = [_span(np.exp(-rate * _ALL_TIMES)) for rate in extremes]
-        for law, name, _ in self._groups.values():
+            spans = [span_of(np.exp(-rate * ALL_TIMES)) for rate in extremes]
+        for curve, _ in self._curves:
             budget.check()
-            spans.append(_span(_survival(law, name, _ALL_TIMES, probing=True)[0]))
-        first = min((first for first, _ in spans), default=len(_ALL_TIMES) // 2)
+            spans.append(span_of(curve.at_all_times()))
+        first = min((first for first, _ in spans), default=len(ALL_TIMES) // 2)
         last = max((last for _, last in spans), default=first)
-        return _ALL_TIMES[max(first - 2, 0) : last + 2]
-
-
-def _span(up: Floats) -> tuple[int, int]:
-    """Where among all times a survival curve starts to fall, and where it ends."""
-    ended = np.flatnonzero(~(up > 0))
-    last = int(ended[0]) if len(ended) else len(up) - 1
-    return int(np.argmax(~(up >= up[0] * (1 - _UNNOTICED)))), last
-
-
-def _survival(law: Any, name: str, times: Floats, probing: bool = False) -> tuple[Floats, Floats]:
-    try:
-        with np.errstate(all="ignore"):
-            up = np.asarray(law.sf(times) if hasattr(law, "sf") else law.ccdf(times), dtype=float)
-            down = up if probing else np.asarray(law.cdf(times), dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"The lifetime of {name} cannot be evaluated ({error}). Give it its parameters, "
-            "as in scipy.stats.weibull_min(1.5, scale=1000)."
-        ) from None
-    # Some formulas overflow far beyond the times that matter, so a probe forgives that.
-    undefined = np.isnan(up).all() if probing else np.isnan(up + down).any()
-    if up.shape != times.shape or undefined:
-        raise InputError(f"The lifetime of {name} gives no probabilities. Check its parameters.")
-    return up, down
+        return ALL_TIMES[max(first - 2, 0) : last + 2]
 
 
 def _is_rate(value: Any) -> bool:
