@@ -136,3 +136,15 @@ def test_a_fresh_seed_is_reported(call):
 def test_bad_input_is_named(call, message):
     with pytest.raises(wb.InputError, match=message):
         call(nx.path_graph(3))
+
+
+def test_the_threshold_knows_which_arcs_lead_straight_back():
+    G = nx.random_regular_graph(3, 600, seed=0)
+
+    def threshold(network):
+        return wb.outbreak(network, [0.5], runs=2, seed=0).attrs["threshold"]
+
+    assert threshold(G) == threshold(G.to_directed()) == pytest.approx(1 / 2)
+    assert threshold(nx.DiGraph((u, (u + k) % 50) for u in range(50) for k in (1, 7, 18))) == 1 / 3
+    # Two links to each neighbour pass it on with 1 - (1 - t)², which must reach 1/2.
+    assert threshold(nx.MultiGraph([*G.edges, *G.edges])) == pytest.approx(1 - 0.5**0.5)

@@ -196,3 +196,23 @@ def test_the_plot_has_the_curve_and_both_fractions():
 def test_bad_options_are_named(options, message):
     with pytest.raises(wb.InputError, match=message):
         wb.robustness(nx.path_graph(3), **options)
+
+
+@pytest.mark.parametrize(
+    ("G", "remove"),
+    [
+        (nx.gnm_random_graph(6, 8, seed=1), "links"),
+        (nx.star_graph(200), "links"),
+        (nx.star_graph(200), "nodes"),
+    ],
+)
+def test_no_critical_fraction_is_made_up(G, remove):
+    with pytest.warns(wb.WorkbenchWarning, match="no transition"):
+        c = wb.critical_fraction(G, remove=remove, seed=0)
+    assert math.isnan(c.measured) and "no transition" in c._repr_html_()
+    assert c.to_dict()["measured"] is None
+
+
+def test_a_sudden_break_up_is_a_transition():
+    assert wb.critical_fraction(nx.star_graph(9), "degree").measured == 0.1
+    assert "never splits" in wb.critical_fraction(nx.complete_graph(9), seed=0).note

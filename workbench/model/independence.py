@@ -14,7 +14,7 @@ from workbench.model.risk import carries_groups
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def without_risk_groups(reason: str) -> Callable[[Function], Function]:
+def without_risk_groups(reason: str, warn_of_own: bool = True) -> Callable[[Function], Function]:
     """Refuse `risk_groups=` with the reason, and warn of the graph's own. An empty list passes."""
 
     def decorate(function: Function) -> Function:
@@ -23,7 +23,8 @@ def without_risk_groups(reason: str) -> Callable[[Function], Function]:
             G = arguments[0] if arguments else options.get("G")
             if risk_groups:
                 raise InputError(f"wb.{function.__name__} takes no risk groups. {reason}")
-            if risk_groups is None and isinstance(G, nx.Graph) and carries_groups(G):
+            own = risk_groups is None and isinstance(G, nx.Graph) and carries_groups(G)
+            if own and warn_of_own:
                 warn(f"wb.{function.__name__} leaves out the network's risk groups. {reason}")
             return function(*arguments, **options)
 

@@ -27,6 +27,7 @@ from workbench.model.problem import Floats
 #: One random run, which returns a curve in each row.
 Run = Callable[[np.random.Generator, Budget], Floats]
 
+NO_PROBABILITIES = "It removes components by a rule of its own, and not by their probabilities."
 ADVICE = "Allow it more, or ask for fewer runs or samples."
 
 _COMPONENTS_IN_ALL_RUNS = 15_000_000

@@ -18,6 +18,7 @@ import pandas as pd
 from workbench.analysis.common.executors import Allowance, completed, require_executor, require_seed
 from workbench.analysis.common.seeded_curves import (
     ADVICE,
+    NO_PROBABILITIES,
     average,
     require_confidence,
     require_grid,
@@ -29,8 +30,10 @@ from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
 from workbench.model.components import Nodes
 from workbench.model.errors import InputError
+from workbench.model.independence import without_risk_groups
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.result import Result
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -46,7 +49,7 @@ _FRACTIONS = tuple(k / 50 for k in range(51))
 
 
 @dataclass(frozen=True)
-class Cascade:
+class Cascade(Result):
     """The course of one cascade. Round 0 is the initial damage.
 
     `failures` has the `round`, `network` and `node` of every failure. `trace` has, for each `round`
@@ -79,6 +82,7 @@ class Cascade:
         return plot_cascade(self.trace, ax)
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def overload_cascade(
     G: nx.Graph,
     tolerance: float = 0.2,
@@ -105,6 +109,7 @@ def overload_cascade(
         return _cascade([G], [topology], [fell], "Motter-Lai", started, budget)
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def overload_curve(
     G: nx.Graph,
     tolerance: float | Iterable[float] = _TOLERANCES,
@@ -136,6 +141,7 @@ def overload_curve(
     return pd.DataFrame([rows[index] for index in sorted(rows)], columns=columns)
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def interdependent_cascade(
     A: nx.Graph,
     B: nx.Graph,
@@ -166,6 +172,7 @@ def interdependent_cascade(
         return _cascade([A, B], pair.networks, fell, "Buldyrev", started, budget)
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def interdependent_curve(
     A: nx.Graph,
     B: nx.Graph,

@@ -13,15 +13,17 @@ import pandas as pd
 from workbench.analysis.common.executors import require_seed
 from workbench.analysis.common.seeded_curves import (
     ADVICE,
+    NO_PROBABILITIES,
     average,
     require_confidence,
     require_grid,
     require_runs,
 )
-from workbench.analysis.robustness.removal import transmission_threshold
 from workbench.engine.percolation.clusters import percolate
+from workbench.engine.percolation.threshold import threshold
 from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
+from workbench.model.independence import without_risk_groups
 from workbench.model.probability import require_probability
 from workbench.model.problem import Floats
 
@@ -29,6 +31,7 @@ _TRANSMISSIONS = tuple(k / 100 for k in range(101))
 _FIRST_CASES = 16
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def outbreak(
     G: nx.Graph,
     transmission: float | Iterable[float] = _TRANSMISSIONS,
@@ -45,7 +48,8 @@ def outbreak(
     `outbreak_fraction` is the mean share of nodes ever infected from one random first case, with
     the confidence band `outbreak_lower` to `outbreak_upper`. `giant_fraction` is the share in the
     largest outbreak. In a directed network infection follows the arcs, from 16 first cases a run.
-    `attrs["threshold"]` is where theory puts the onset of epidemics, given only the degrees.
+    `attrs["threshold"]` is where theory puts the onset of epidemics, given only the degrees
+    and which links are parallel or reciprocal.
 
     >>> import networkx as nx, workbench as wb
     >>> table = wb.outbreak(nx.random_regular_graph(3, 5000, seed=0), [0.3, 0.8], seed=0)
@@ -72,15 +76,9 @@ def outbreak(
             "giant_fraction": result.means[1],
         }
     )
-    table.attrs = {"runs": runs, "seed": seed, "threshold": _threshold(topology)}
+    onset = threshold(topology, directed=topology.directed)
+    table.attrs = {"runs": runs, "seed": seed, "threshold": onset}
     return table
-
-
-def _threshold(topology: Topology) -> float:
-    if not topology.directed:
-        return transmission_threshold(topology.degrees)
-    onward = int(np.bincount(topology.tails, minlength=topology.node_count)[topology.heads].sum())
-    return min(topology.link_count / onward, 1.0) if onward else 1.0
 
 
 def _within_clusters(

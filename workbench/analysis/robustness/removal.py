@@ -17,17 +17,21 @@ import pandas as pd
 from workbench.analysis.common.executors import require_seed
 from workbench.analysis.common.seeded_curves import (
     ADVICE,
+    NO_PROBABILITIES,
     average,
     require_confidence,
     require_runs,
 )
 from workbench.engine.percolation.attacks import by_betweenness, by_degree
 from workbench.engine.percolation.clusters import largest_cluster, percolate
+from workbench.engine.percolation.threshold import threshold
 from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_choice, require_count
+from workbench.model.errors import InputError, require_choice, require_count, warn
+from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network
 from workbench.model.problem import Floats, Ints
+from workbench.model.result import Result
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -37,8 +41,10 @@ ATTACKS = ("random", "degree", "betweenness")
 
 _PATH_LENGTH_POINTS = 21
 _BYTES_PER_ROW = 200
+_MORE_THAN_SINGLE_NODES = 1.5
 
 
+@without_risk_groups(NO_PROBABILITIES)
 def robustness(
     G: nx.Graph,
     attack: str | Iterable[Any] = "random",
@@ -66,7 +72,7 @@ def robustness(
     - `path_length`, if `path_samples` is given: the mean distance in hops within the largest
       cluster, from that many sources, at 21 of the rows.
 
-    `attrs` has "critical_fraction" and "molloy_reed"; see `critical_fraction`.
+    `attrs` has "critical_fraction", its "note" and "molloy_reed"; see `critical_fraction`.
 
     >>> import networkx as nx, workbench as wb
     >>> wb.robustness(nx.star_graph(3), attack="degree").giant_fraction.tolist()
@@ -120,28 +126,38 @@ def robustness(
     )
     if lengths:
         table["path_length"] = lengths[0]
+    left = 1 - removed / total if nodes else np.ones(len(giant))
+    critical, note = _break_up(giant, susceptibility, left, total)
     table.attrs = {
         "attack": f"{name}, recomputed" if recompute else name,
         "remove": remove,
         "runs": result.runs,
         "seed": seed,
-        "critical_fraction": _break_up(susceptibility, total),
-        "molloy_reed": 1.0 - transmission_threshold(topology.degrees),
+        "critical_fraction": critical,
+        "note": note,
+        "molloy_reed": 1.0 - threshold(topology, directed=False, nodes=nodes),
     }
     return table
 
 
-def transmission_threshold(degrees: Ints) -> float:
-    """⟨k⟩ / ⟨k(k - 1)⟩, or 1 if that is more: the share of links that a giant cluster needs."""
-    onward = float(degrees @ (degrees - 1.0))
-    return min(float(degrees.sum()) / onward, 1.0) if onward else 1.0
-
-
-def _break_up(susceptibility: Floats, total: int) -> float:
-    """Where the susceptibility peaks; unknown if an order of removal stops short of the end."""
-    if len(susceptibility) <= total:
-        return math.nan
-    return float(susceptibility.argmax()) / total if susceptibility.any() else 1.0
+def _break_up(giant: Floats, susceptibility: Floats, left: Floats, total: int) -> tuple[float, str]:
+    """Where the susceptibility peaks, or else why that marks no transition."""
+    if len(giant) <= total:
+        return math.nan, "The order of removal stops short of the end."
+    if not susceptibility.any():
+        return 1.0, "The network never splits: what is left of it stays in one piece."
+    peak = int(susceptibility.argmax())
+    if not peak:
+        return 0.0, "The network is in pieces before anything is removed."
+    sudden = giant[peak - 1] - giant[peak] >= giant[0] / 2
+    # The mean size of the cluster of a node outside the largest one.
+    splinter = susceptibility[peak] / (left[peak] - giant[peak])
+    if (peak == total and total > 1) or (splinter < _MORE_THAN_SINGLE_NODES and not sudden):
+        return math.nan, (
+            "There is no transition: the network loses its nodes one by one, as small networks "
+            "and stars do. wb.polynomial gives the chance that a number of failures splits it."
+        )
+    return peak / total, ""
 
 
 def _given_order(network: Network, labels: Iterable[Any], nodes: bool) -> Ints:
@@ -198,10 +214,11 @@ def _curves(
 
 
 @dataclass(frozen=True)
-class CriticalFraction:
+class CriticalFraction(Result):
     """The `measured` share whose removal breaks a network up, and the `curve` it was read from.
 
     `molloy_reed` is the prediction for random failure, whatever the attack that was measured.
+    Where there is no transition to find, `measured` is NaN and the `note` says why.
     """
 
     measured: float
@@ -209,6 +226,7 @@ class CriticalFraction:
     method: str
     seconds: float
     curve: pd.DataFrame = field(repr=False, compare=False)
+    note: str = ""
 
     def __float__(self) -> float:
         return self.measured
@@ -216,11 +234,11 @@ class CriticalFraction:
     def _repr_html_(self) -> str:
         rows = [
             ("Removal", self.method),
-            ("Measured", f"{self.measured:.3g}"),
+            ("Measured", "none" if math.isnan(self.measured) else f"{self.measured:.3g}"),
             ("Molloy-Reed, for random failure", f"{self.molloy_reed:.3g}"),
             ("Time", f"{self.seconds:.3g} s"),
         ]
-        return html_summary("Critical fraction", rows)
+        return html_summary("Critical fraction", rows, self.note)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The giant component's share, with the critical fractions marked."""
@@ -229,6 +247,7 @@ class CriticalFraction:
         return plot_robustness(self.curve, ax=ax)
 
 
+@without_risk_groups(NO_PROBABILITIES, warn_of_own=False)
 def critical_fraction(
     G: nx.Graph, attack: str | Iterable[Any] = "random", remove: str = "nodes", **options: Any
 ) -> CriticalFraction:
@@ -248,11 +267,14 @@ def critical_fraction(
     facts = curve.attrs
     method = f"{facts['remove']}, {facts['attack']}"
     seconds = time.perf_counter() - started
+    if math.isnan(facts["critical_fraction"]):
+        warn(facts["note"])
     return CriticalFraction(
-        facts["critical_fraction"], facts["molloy_reed"], method, seconds, curve
+        facts["critical_fraction"], facts["molloy_reed"], method, seconds, curve, facts["note"]
     )
 
 
+@without_risk_groups("It counts links, and nothing fails.", warn_of_own=False)
 def degree_distribution(G: nx.Graph, direction: str = "both") -> pd.DataFrame:
     """Each `degree` that occurs, its `nodes`, their `fraction`, and the share with `at_least` it.
 

@@ -39,6 +39,7 @@ class Topology:
     tails: Ints
     heads: Ints
     directed: bool
+    multigraph: bool
 
     @classmethod
     def of(cls, G: nx.Graph, budget: Budget) -> Topology:
@@ -60,7 +61,7 @@ class Topology:
             copies = np.array([len(keys) for row in rows for keys in row.values()], np.int64)
             tails, heads = tails.repeat(copies), heads.repeat(copies)
         kept = (tails <= heads) | G.is_directed()
-        topology = cls(len(rows), tails[kept], heads[kept], G.is_directed())
+        topology = cls(len(rows), tails[kept], heads[kept], G.is_directed(), G.is_multigraph())
         budget.reserve(topology.working_bytes)
         return topology
 
