@@ -19,6 +19,12 @@ from .analysis.explaining.minimal_sets import mincuts as mincuts
 from .analysis.explaining.minimal_sets import minpaths as minpaths
 from .analysis.explaining.polynomial import Polynomial as Polynomial
 from .analysis.explaining.polynomial import polynomial as polynomial
+from .analysis.hazards.discs import disc_groups as disc_groups
+from .analysis.hazards.fragility import fragility as fragility
+from .analysis.hazards.hazard_map import HazardMap as HazardMap
+from .analysis.hazards.hazard_map import hazard_map as hazard_map
+from .analysis.hazards.scenarios import Scenarios as Scenarios
+from .analysis.hazards.scenarios import scenarios as scenarios
 from .analysis.planning.design import Design as Design
 from .analysis.planning.design import design as design
 from .analysis.planning.new_links import rank_new_links as rank_new_links
@@ -58,6 +64,7 @@ from .analysis.symbolic.expressions import Formula as Formula
 from .analysis.symbolic.formulas import disjoint_products as disjoint_products
 from .analysis.symbolic.formulas import formula as formula
 from .analysis.symbolic.formulas import structure_function as structure_function
+from .analysis.uncertainty.laws import beta_from_counts as beta_from_counts
 from .analysis.uncertainty.propagation import Uncertainty as Uncertainty
 from .analysis.uncertainty.propagation import uncertainty as uncertainty
 from .analysis.uncertainty.signature import survival_signature as survival_signature
