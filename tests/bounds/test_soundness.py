@@ -111,7 +111,7 @@ def test_coupled_cases_close_in_on_the_exact_value(directed, nodes_fail):
         cases = CoupledCases(problem, risks, Budget())
         while not cases.finished:
             cases.advance()
-            works, fails = Rounding(problem, risks).outward(cases.bracket.step())
+            works, fails = Rounding(model).outward(cases.bracket.step())
             assert fails.lower <= exact <= fails.upper
             assert works.lower <= 1 - exact <= works.upper
         assert fails.upper <= fails.lower * (1 + 1e-12) + 1e-299
@@ -122,13 +122,12 @@ def test_the_interpreted_search_and_the_couplings(directed, nodes_fail):
     for seed in seeds(2):
         case = dense_case(seed, directed, nodes_fail, groups=2 * (seed % 2), variables=14)
         model, exact = Network(case.G, case.groups).model(case.terminals), unreliability(case)
-        problem, risks = model.problem, model.risks
-        brackets = list(interpreted_bounds(problem, risks, Budget()))
+        brackets = list(interpreted_bounds(model, Budget()))
         for bracket in brackets:
-            works, fails = Rounding(problem, risks).outward(bracket.step())
+            works, fails = Rounding(model).outward(bracket.step())
             assert fails.lower <= exact <= fails.upper
             assert works.lower <= 1 - exact <= works.upper
-        assert brackets[-1].is_closed or risks or len(case.terminals) > 2
+        assert brackets[-1].is_closed or model.has_groups or len(case.terminals) > 2
 
 
 @every_kind

@@ -27,9 +27,10 @@ def plot_convergence(
 ) -> Axes:
     """A trace's unreliability "bounds" or relative "gap", held level up to `until` seconds.
 
-    Each call on the same axes takes the next colour, so methods can be compared.
+    "reliability" and "precision" are their counterparts for a small reliability. Each call on the
+    same axes takes the next colour, so methods can be compared.
     """
-    require_choice("show", show, ("bounds", "gap"))
+    require_choice("show", show, ("bounds", "gap", "reliability", "precision"))
     drawn = 0 if ax is None else sum(line.get_gid() == "convergence" for line in ax.lines)
     ax = style.axes(ax)
     colour = style.SERIES[drawn % len(style.SERIES)]
@@ -48,13 +49,19 @@ def plot_convergence(
     if show == "gap":
         upper = draw("relative_gap", f"{prefix}relative gap", gid="convergence")
         ax.set_ylabel("Relative gap of the unreliability")
+    elif show == "precision":
+        upper = draw("precision", f"{prefix}precision", gid="convergence")
+        ax.set_ylabel("Relative gap of the smaller probability")
     else:
-        upper = draw("unreliability_upper", f"{prefix}upper bound", gid="convergence")
-        lower = draw("unreliability_lower", f"{prefix}lower bound", linestyle="--")
+        side = "unreliability" if show == "bounds" else show
+        upper = draw(f"{side}_upper", f"{prefix}upper bound", gid="convergence")
+        lower = draw(f"{side}_lower", f"{prefix}lower bound", linestyle="--")
         ax.fill_between(seconds, lower, upper, step="post", color=colour, alpha=0.15, linewidth=0)
-        if required is not None and required < 1:
+        if required and show == "reliability":
+            ax.axhline(required, color=style.INK, linestyle=":", label="least allowed")
+        elif required is not None and required < 1 and show == "bounds":
             ax.axhline(1 - required, color=style.INK, linestyle=":", label="most allowed")
-        ax.set_ylabel("Unreliability")
+        ax.set_ylabel(side.capitalize())
     if np.isnan(upper).all() and not drawn:
         ax.set(xlim=(0, seconds[-1]), ylim=(1e-16, 1))
         ax.text(0.5, 0.5, "exactly 0", transform=ax.transAxes, ha="center", color=style.INK)

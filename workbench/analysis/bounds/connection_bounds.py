@@ -14,7 +14,6 @@ import networkx as nx
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.bounds.rounding import Rounding, overlap
 from workbench.engine.bounding.auto import auto
-from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.io.limits import bulk_allocation
 from workbench.model.budget import Budget
 from workbench.model.errors import (
@@ -47,6 +46,7 @@ def bounds(
     risk_groups: RiskGroups = None,
     gap: float | None = None,
     relative_gap: float | None = None,
+    precision: float | None = None,
     required: float | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -69,6 +69,9 @@ def bounds(
     gap, relative_gap
         Stop once the bounds are this close. The relative gap is the distance between the
         unreliability bounds, divided by their mean.
+    precision
+        Stop once the smaller of the reliability and the unreliability has this relative gap, so
+        that both are known to so many digits. Use it where the reliability may be small.
     required
         Stop once the reliability is proved to be at least this, or to be less.
     time_budget, memory_limit
@@ -91,20 +94,23 @@ def bounds(
     paths and cuts. docs/bounds.md has the argument behind each bound of "auto".
     """
     generate = _method(method, options)
-    rules = StopRules(gap, relative_gap, required, time_budget, callback)
+    rules = StopRules(gap, relative_gap, required, time_budget, callback, precision)
     with rules.budget(memory_limit) as budget:
         with bulk_allocation():
             network = Network(G, risk_groups)
             model = network.model(terminals, p, q, node_p, node_q)
-            problem, groups = model.problem, model.risks
             del network  # on a large graph, collecting its garbage would stall the run
         if method == "auto":
-            options = {"groups": groups, "patient": rules.are_absent}
-        elif groups:
-            raise InputError(f'method={method!r} takes no risk_groups. Use method="auto".')
+            steps = auto(model, budget, patient=rules.are_absent)
+        elif model.has_groups:
+            raise InputError(
+                f'method={method!r} takes no risk_groups. Use method="auto", or give '
+                "risk_groups=[] to leave out the network's own."
+            )
+        else:
+            steps = generate(model.problem, budget, **options)
         start = Bounds(_ANYTHING, _ANYTHING, "running", method, budget.elapsed)
-        steps = generate(problem, budget, **options)
-        return rules.follow(start, steps, Rounding(problem, groups), budget)
+        return rules.follow(start, steps, Rounding(model), budget)
 
 
 class StopRules:
@@ -117,14 +123,15 @@ class StopRules:
         required: float | None,
         time_budget: float | None,
         callback: Callable[[Any], object] | None,
+        precision: float | None = None,
     ) -> None:
-        gaps = {"gap": gap, "relative_gap": relative_gap}
+        gaps = {"gap": gap, "relative_gap": relative_gap, "precision": precision}
         self._gaps = {name: _tolerance(name, value) for name, value in gaps.items()}
         self._required = None if required is None else require_probability("required", required)
         if callback is not None and not callable(callback):
             raise InputError(f"callback must be a function of one argument, not {callback!r}.")
         self._callback = callback
-        self.are_absent = all(rule is None for rule in (gap, relative_gap, required, time_budget))
+        self.are_absent = all(rule is None for rule in (*gaps.values(), required, time_budget))
         self._seconds = _SECONDS_WITH_NO_RULE if self.are_absent else time_budget
 
     def budget(self, memory_limit: float | None) -> Budget:
@@ -135,13 +142,12 @@ class StopRules:
     ) -> Result:
         """`start`, tightened by the steps until a rule holds or the call is interrupted."""
         run = _Run(replace(start, required=self._required), rounding, self._gaps, budget)
-        compiled_before = compile_seconds()
         try:
             with closing(steps):
                 reason = run.follow(steps, self._callback)
         except KeyboardInterrupt:
             reason = "interrupt"
-        compiling = compile_seconds() - compiled_before if start.method == "auto" else 0.0
+        compiling = budget.compile_seconds if start.method == "auto" else 0.0
         latest = cast(Result, run.latest)
         return replace(
             latest, stop_reason=reason, seconds=budget.elapsed, compile_seconds=compiling
@@ -222,6 +228,7 @@ class _Run:
             "unreliability_lower": now.unreliability.lower,
             "unreliability_upper": now.unreliability.upper,
             "relative_gap": now.relative_gap,
+            "precision": now.precision,
             "size": now.size,
             **now.details,
         }

@@ -8,6 +8,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from workbench.model.compile_time import format_time
+from workbench.model.result import Result
 from workbench.model.step import Interval
 from workbench.model.text import MOST_NINES_WRITTEN_OUT, html_summary
 
@@ -15,12 +17,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_SECONDS_WORTH_A_NOTE = 0.8
 _REASONS = {
     "running": "still running",
     "exact": "exact, up to round-off",
     "gap": "the gap was reached",
     "relative_gap": "the relative gap was reached",
+    "precision": "the precision was reached",
     "required_met": "the required reliability is met",
     "required_missed": "the required reliability is missed",
     "time_budget": "the time budget was spent",
@@ -32,7 +34,7 @@ _REASONS = {
 
 
 @dataclass(frozen=True)
-class Bounds:
+class Bounds(Result):
     """Intervals that are certain to hold the reliability and the unreliability.
 
     `size` counts the method's diagram nodes, states or terms, and `details` has its own counts,
@@ -50,6 +52,7 @@ class Bounds:
     required: float | None = None
     compile_seconds: float = 0.0
     _rows: tuple[Mapping[str, float], ...] = field(default=(), repr=False, compare=False)
+    _derived = ("gap", "relative_gap", "precision", "meets_required")
 
     @property
     def gap(self) -> float:
@@ -60,6 +63,11 @@ class Bounds:
     def relative_gap(self) -> float:
         """The distance between the unreliability bounds, divided by their mean: 0 to 2."""
         return relative_width(self.unreliability)
+
+    @property
+    def precision(self) -> float:
+        """The relative gap of the reliability or of the unreliability, whichever is smaller."""
+        return max(relative_width(self.reliability), self.relative_gap)
 
     @property
     def meets_required(self) -> bool | None:
@@ -78,7 +86,10 @@ class Bounds:
         return pd.DataFrame(self._rows)
 
     def plot(self, ax: Axes | None = None, *, show: str = "bounds") -> Axes:
-        """The unreliability "bounds", or their relative "gap", against time on a log scale."""
+        """The unreliability "bounds" or their relative "gap", against time on a log scale.
+
+        Where the reliability is small, show its own bounds with "reliability", or the "precision".
+        """
         from workbench.plots.convergence import plot_convergence
 
         return plot_convergence(
@@ -86,30 +97,30 @@ class Bounds:
         )
 
     def __str__(self) -> str:
-        return "\n".join(f"{name.lower():<14}{value}" for name, value in self._summary())
+        return "\n".join(f"{name.lower():<14}{value}" for name, value in self.summary().items())
 
     def _repr_html_(self) -> str:
-        return html_summary("Guaranteed bounds", self._summary(), "Digits are rounded outwards.")
+        return html_summary(
+            "Guaranteed bounds", self.summary().items(), "Digits are rounded outwards."
+        )
 
-    def _summary(self) -> list[tuple[str, str]]:
+    def summary(self) -> dict[str, str]:
+        """The lines that a notebook shows, as text by label. Digits are rounded outwards."""
         works, fails = self.reliability, self.unreliability
-        rows = [
-            ("Reliability", _range(works, fails)),
-            ("Unreliability", _range(fails, works)),
-            ("Relative gap", f"{100 * self.relative_gap:.3g}%"),
-            ("Stopped", _REASONS.get(self.stop_reason, self.stop_reason.replace("_", " "))),
-            ("Method", self.method),
-            ("Time", f"{self.seconds:.3g} s"),
-        ]
-        if self.compile_seconds > max(self.seconds / 4, _SECONDS_WORTH_A_NOTE):
-            rows.append(
-                ("Compiling", f"{self.compile_seconds:.3g} s of that; kernels are then cached")
-            )
+        rows = {
+            "Reliability": _range(works, fails),
+            "Unreliability": _range(fails, works),
+            "Relative gap": f"{100 * self.relative_gap:.3g}%",
+        }
+        if works.upper < fails.upper and works.lower < fails.lower:
+            rows["Precision"] = f"{100 * self.precision:.3g}%"
         if self.required is not None:
             verdict = {True: "met", False: "missed", None: "undecided"}[self.meets_required]
-            rows.insert(3, ("Required", f"{self.required!r}: {verdict}"))
+            rows["Required"] = f"{self.required!r}: {verdict}"
+        rows["Stopped"] = _REASONS.get(self.stop_reason, self.stop_reason.replace("_", " "))
+        rows |= {"Method": self.method, "Time": format_time(self.seconds, self.compile_seconds)}
         details = self.details.items()
-        return rows + [(name.replace("_", " ").capitalize(), f"{n:,}") for name, n in details]
+        return rows | {name.replace("_", " ").capitalize(): f"{n:,}" for name, n in details}
 
 
 def gap_between(reliability: Interval, unreliability: Interval) -> float:

@@ -8,15 +8,13 @@ longer than the method's size, nor than the pages in which the engine sums.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from workbench.engine.reduction.blocks import useful_arcs
-from workbench.model.failures import Group
-from workbench.model.problem import Problem
+from workbench.model.failures import FailureModel, Group
 from workbench.model.step import Interval, Step
 
 _UNIT = 2.0**-53
@@ -28,7 +26,10 @@ _UNDERFLOW = 1e-300
 
 
 class Rounding:
-    def __init__(self, problem: Problem, groups: Sequence[Group]) -> None:
+    def __init__(self, model: FailureModel) -> None:
+        problem, first = model.problem, model.first_group
+        chances = zip(model.members, model.up[first:], model.down[first:], strict=True)
+        groups = [Group(model.variables[members], up, down) for members, up, down in chances]
         self._problem, self._groups = problem, groups
         variables = problem.link_count + int(problem.failing_nodes.sum())
         variables += sum(1 + len(group.members) for group in groups)

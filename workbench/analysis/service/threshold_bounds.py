@@ -18,6 +18,7 @@ from workbench.engine.service.decomposition import Decomposition
 from workbench.engine.service.question import Question
 from workbench.engine.service.tightening import tighten
 from workbench.model.budget import Budget
+from workbench.model.failures import FailureModel
 from workbench.model.probability import Probability
 from workbench.model.step import Interval
 from workbench.model.text import html_summary
@@ -65,16 +66,17 @@ class ServiceBounds(Bounds):
         return annotate(ax, f"{subject.title}: {subject.requirement(self.threshold)}", self.note)
 
     def __str__(self) -> str:
-        rows = "\n".join(f"{name:<14}{value}" for name, value in self._summary())
+        rows = "\n".join(f"{name:<14}{value}" for name, value in self.summary().items())
         return f"{self._subject.title}\n{rows}\n\n{self._subject.notes}".strip()
 
     def _repr_html_(self) -> str:
         note = f"Guaranteed bounds, with digits rounded outwards. {self._subject.notes}"
-        return html_summary(self._subject.title, self._summary(), note)
+        return html_summary(self._subject.title, self.summary().items(), note)
 
-    def _summary(self) -> list[tuple[str, str]]:
-        rows = [(_ROW_NAMES.get(name, name), value) for name, value in super()._summary()]
-        return [("Requirement", self._subject.requirement(self.threshold)), *rows]
+    def summary(self) -> dict[str, str]:
+        """The lines that a notebook shows, as text by label."""
+        rows = {_ROW_NAMES.get(name, name): text for name, text in super().summary().items()}
+        return {"Requirement": self._subject.requirement(self.threshold), **rows}
 
 
 def distance_bounds(
@@ -161,7 +163,7 @@ def _bounds(
 
 class _Rounding(Rounding):
     def __init__(self, question: Question, search: Decomposition) -> None:
-        super().__init__(question.problem, ())
+        super().__init__(FailureModel.of(question.problem))
         self._search = search
 
     def _works_with(self, up: np.ndarray) -> bool:

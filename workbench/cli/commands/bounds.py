@@ -16,7 +16,16 @@ from workbench.model.errors import InputError
 if TYPE_CHECKING:
     from workbench.analysis.bounds.result import Bounds
 
-_FIELDS = ("gap", "relative_gap", "stop_reason", "method", "seconds", "size", "details")
+_FIELDS = (
+    "gap",
+    "relative_gap",
+    "precision",
+    "stop_reason",
+    "method",
+    "seconds",
+    "size",
+    "details",
+)
 
 
 def register(subparsers: Any) -> None:

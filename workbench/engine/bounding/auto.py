@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future, wait
 from functools import partial
 
 from workbench.engine.bounding.bracket import Bracket
-from workbench.engine.bounding.group_refinement import GroupRefinement
+from workbench.engine.bounding.exclusive_refinement import refinement_of
 from workbench.engine.bounding.interpreted import interpreted_bounds
-from workbench.engine.bounding.refinement import Refinement
 from workbench.engine.runtime import compile_worker
-from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import OutOfTime
-from workbench.model.failures import Group
-from workbench.model.problem import Problem
+from workbench.model.failures import FailureModel
 from workbench.model.step import Step
 
 # With thousands of pieces or cases, adding them up takes far longer than one attempt.
@@ -26,9 +23,7 @@ _SECONDS_TO_LOAD = 0.5  # a kernel that takes longer is being compiled
 _SECONDS_INTERPRETED = 2.0  # in all, since it slows the compiler down
 
 
-def auto(
-    problem: Problem, budget: Budget, groups: Sequence[Group] = (), patient: bool = False
-) -> Generator[Step, None, str]:
+def auto(model: FailureModel, budget: Budget, patient: bool = False) -> Generator[Step, None, str]:
     """Yield the bounds as they tighten, and return "exact" once they meet.
 
     If `patient`, time spent compiling is added to the budget.
@@ -37,10 +32,9 @@ def auto(
     stop = compile_worker.Stop()
     with supervised(stop):
         own = Budget(memory_limit=budget.memory_limit)
-    allowed, compiled_before = budget.seconds, compile_seconds()
-    own.seconds = budget.remaining
+    allowed, own.seconds = budget.seconds, budget.remaining
     delay = allowed - own.seconds
-    brackets, stopgap = _tighten(problem, groups, own), _Stopgap(problem, groups, budget)
+    brackets, stopgap = _tighten(model, own), _Stopgap(model, budget)
     known = Bracket()
     job: Future[Bracket | None] | None = None
     try:
@@ -51,7 +45,7 @@ def auto(
                 if found is None:
                     return "exhausted"
             else:
-                compiling = compile_seconds() - compiled_before
+                compiling = own.compile_seconds
                 if patient:
                     budget.seconds = allowed + compiling
                     own.seconds = budget.seconds - delay
@@ -67,8 +61,8 @@ def auto(
             wait([job], 2 * _SECONDS_BETWEEN_CHECKS)
 
 
-def _tighten(problem: Problem, groups: Sequence[Group], budget: Budget) -> Iterator[Bracket]:
-    work = GroupRefinement(problem, groups, budget) if groups else Refinement(problem, budget)
+def _tighten(model: FailureModel, budget: Budget) -> Iterator[Bracket]:
+    work = refinement_of(model, budget)
     next_report = 0.0
     while not work.finished:
         if (now := budget.elapsed) >= next_report:
@@ -83,8 +77,8 @@ def _tighten(problem: Problem, groups: Sequence[Group], budget: Budget) -> Itera
 class _Stopgap:
     """The interpreted search, whose clock starts when it is first wanted."""
 
-    def __init__(self, problem: Problem, groups: Sequence[Group], budget: Budget) -> None:
-        self._begin = partial(interpreted_bounds, problem, groups)
+    def __init__(self, model: FailureModel, budget: Budget) -> None:
+        self._begin = partial(interpreted_bounds, model)
         self._budget = budget
         self._brackets: Iterator[Bracket] | None = None
 

@@ -5,17 +5,19 @@ That is a hundred times slower, but it solves a small network and says much abou
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from types import FunctionType
 from typing import Any
 
 from workbench.engine.bounding import pivoting
-from workbench.engine.bounding.bracket import Bracket, all_of
+from workbench.engine.bounding.bracket import Bracket, all_of, one_of
 from workbench.engine.bounding.couplings import BETTER, WORSE, coupling
 from workbench.engine.graphs.arc_network import Digraph
+from workbench.engine.reduction.cases import Cases
 from workbench.engine.reduction.reductions import reduce_problem
 from workbench.model.budget import Budget
-from workbench.model.failures import Group
+from workbench.model.failures import FailureModel
 from workbench.model.problem import Problem
 
 _MOST_LINKS = 10_000  # one search of a larger network would be too long to wait for
@@ -24,18 +26,21 @@ _THRESHOLD_FALL = 30.0
 _NEGLIGIBLE = 1e-15
 
 
-def interpreted_bounds(
-    problem: Problem, groups: Sequence[Group], budget: Budget
-) -> Iterator[Bracket]:
+def interpreted_bounds(model: FailureModel, budget: Budget) -> Iterator[Bracket]:
     """Each bracket takes a few times as long as the one before."""
-    if problem.link_count > _MOST_LINKS:
+    if model.link_count > _MOST_LINKS:
         return
-    if not groups:
-        yield from _rounds(problem, budget)
-        return
-    ends = (_rounds(coupling(problem, groups, end), budget) for end in (WORSE, BETTER))
-    for worse, better in zip(*ends, strict=False):
-        yield Bracket(worse.worst, better.best, max(worse.size, better.size))
+    if model.exclusive:
+        cases = Cases(model)
+        struck = math.fsum([*cases.chances.tolist(), -cases.calm])
+        for spared in interpreted_bounds(cases.spared, budget):
+            yield one_of([(cases.calm, spared), (struck, Bracket(best=spared.best))])
+    elif model.has_groups:
+        ends = (coupling(model.problem, model.risks, end) for end in (WORSE, BETTER))
+        for worse, better in zip(*(_rounds(end, budget) for end in ends), strict=False):
+            yield Bracket(worse.worst, better.best, max(worse.size, better.size))
+    else:
+        yield from _rounds(model.problem, budget)
 
 
 def _rounds(problem: Problem, budget: Budget) -> Iterator[Bracket]:

@@ -15,7 +15,6 @@ from workbench.engine.bounding.tactics import (
     WholeSweep,
 )
 from workbench.engine.reduction.reductions import reduce_problem
-from workbench.engine.runtime.compiler_clock import compile_seconds
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Problem
@@ -129,19 +128,18 @@ class _Contest:
         usual = FIRST_EFFORT + _SECONDS_PER_LINK * self.piece.problem.link_count
         expected = max(growth * player.seconds, effort, usual)
         part = budget.part(max(_PATIENCE * expected, _LEAST_PATIENCE))
-        compiled_before = compile_seconds()
         try:
             found = player.tactic.attempt(effort, part)
         except OutOfTime:
             budget.check()
-            if compile_seconds() - compiled_before > part.seconds / 2:
+            if part.compile_seconds > part.seconds / 2:
                 return
             seconds = part.seconds
         except OutOfMemory:
             self.players.remove(player)
             raise
         else:
-            seconds = max(part.elapsed - (compile_seconds() - compiled_before), effort / 100)
+            seconds = max(part.elapsed - part.compile_seconds, effort / 100)
             # A first attempt may also have waited for imports.
             seconds = seconds if player.effort else min(seconds, expected)
             player.effort = max(effort, min(seconds / 2, 10 * effort))

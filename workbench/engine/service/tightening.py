@@ -17,6 +17,7 @@ from workbench.engine.service.question import Question
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
+from workbench.model.failures import FailureModel
 from workbench.model.step import Interval, Step
 
 _FIRST_BEAM, _BEAM_GROWTH = 256, 4
@@ -36,7 +37,7 @@ def tighten(
         yield between(0.0, 1.0, 0.0, 0)
         return "exact"
     if question.any_route_will_do:
-        return (yield from auto(question.problem, budget))
+        return (yield from auto(FailureModel.of(question.problem), budget))
     passes = search.passes()
     next(passes)  # a pause, so that loading its kernel is not charged to it
     charged = {passes: -_HEAD_START}

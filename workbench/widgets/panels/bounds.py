@@ -122,7 +122,7 @@ def progress_of(bounds: Bounds) -> str:
         return f"Running for {bounds.seconds:.1f} s."
     if bounds.stop_reason == "interrupt":
         return f"Stopped by you after {bounds.seconds:.3g} s. The bounds still hold."
-    return f"Finished after {bounds.seconds:.3g} s: {dict(bounds._summary())['Stopped']}."
+    return f"Finished after {bounds.seconds:.3g} s: {bounds.summary()['Stopped']}."
 
 
 def draw_convergence(figure: Figure, bounds: Bounds, question: Question, title: str) -> None:
@@ -145,7 +145,7 @@ def draw_convergence(figure: Figure, bounds: Bounds, question: Question, title: 
 
 
 def _answer(question: Question, bounds: Bounds, code: str, why: str) -> Answer:
-    words = dict(bounds._summary())
+    words = bounds.summary()
     best, worst = (Reliability(1 - q, q, "", 0.0) for q in bounds.unreliability)
     downtime = (
         duration(best.downtime_minutes_per_year, ROUND_FLOOR),

@@ -223,7 +223,7 @@ class _ServicePanel(Panel):
         title = self._title(question, measure, threshold)
 
         def describe(bounds: Any) -> Answer:
-            words = dict(bounds._summary())
+            words = bounds.summary()
             return Answer(
                 f"{title}: {question.assumptions}",
                 [
