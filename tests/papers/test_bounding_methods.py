@@ -225,3 +225,10 @@ def test_filters_and_topological_rules_can_be_turned_off():
 def test_refusals_name_the_cause(method, terminals, options, message):
     with pytest.raises(wb.InputError, match=message):
         run(method, nx.complete_graph(4), terminals, {"p": 0.9}, **options)
+
+
+def test_reusing_the_least_used_links_brings_india35_near_its_printed_gap():
+    G = wb.with_p_from_length(wb.load("sndlib/india35"))
+    b = wb.bounds(G, method="atrb-sb", gap=1e-5)
+    assert b.stop_reason == "gap"
+    assert b.unreliability_lower <= wb.reliability(G).unreliability <= b.unreliability_upper

@@ -55,15 +55,20 @@ class SpanningTrees:
         """Each tree takes as few links as it can from those before it (Silva, section 3.1).
 
         With `fully` it takes none. Otherwise the trees end when every link is in one.
+
+        The paper leaves open which old links to take. The least used come first, since always
+        taking the most reliable ones would make the failure of a few links break every tree.
         """
-        used = 0
+        used, uses = 0, [0] * len(self._ends)
         while used != self._all:
             self._budget.check()
-            tree = self._greedy([*members(self._all & ~used), *members(used)])
+            tree = self._greedy(sorted(members(self._all), key=uses.__getitem__))
             if fully and tree & used:
                 return
             yield tree
             used |= tree
+            for link in members(tree):
+                uses[link] += 1
 
     def ranked(self) -> Iterator[int]:
         """Every tree, by decreasing probability (Gabow 1977; Katoh, Ibaraki and Mine 1981).
