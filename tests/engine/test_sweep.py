@@ -9,6 +9,8 @@ import pytest
 
 import workbench as wb
 from workbench.engine.exact.solving import connectivity, unreduced
+from workbench.engine.problems import partitions
+from workbench.engine.sweep import levels
 from workbench.engine.sweep.levels import sweep
 from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
@@ -131,3 +133,28 @@ def test_an_interrupt_leaves_the_engine_usable():
         signal.signal(signal.SIGINT, previous)
     result = wb.reliability(wb.grid_network(10), p=0.9)
     assert result.reliability == pytest.approx(0.914321046795, abs=1e-12)
+
+
+def tangled(seed):
+    rng = np.random.default_rng(seed)
+    G = nx.connected_watts_strogatz_graph(int(rng.integers(5, 12)), 4, 0.6, seed=seed)
+    terminals = rng.permutation(len(G))[: rng.choice([2, 3, len(G)])].tolist()
+    p = dict(zip(G.edges, rng.choice([0, 0.3, 0.9, 0.99, 1], len(G.edges)), strict=True))
+    node_p = {node: rng.choice([1, 0.8]) if seed % 2 else 1 for node in G}
+    problem = Network(G).model(terminals, p=p, node_p=node_p).problem
+    return problem, rng.permutation(problem.link_count)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_form_of_the_sweep_meets_the_same_states(seed, monkeypatch):
+    problem, links = tangled(seed)
+
+    def outcome():
+        return sweep(connectivity(problem, links, Budget()), problem.up, problem.down, Budget())
+
+    plain = outcome()
+    monkeypatch.setattr(levels, "_LONG_CHAIN", 7)
+    monkeypatch.setattr(levels, "_SMALL_LEVEL", 20)
+    assert outcome() == plain
+    monkeypatch.setattr(partitions, "_NARROW_SLOTS", 0)
+    assert outcome() == pytest.approx(plain, rel=1e-13, abs=0)

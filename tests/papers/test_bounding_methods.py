@@ -231,4 +231,4 @@ def test_reusing_the_least_used_links_brings_india35_near_its_printed_gap():
     G = wb.with_p_from_length(wb.load("sndlib/india35"))
     b = wb.bounds(G, method="atrb-sb", gap=1e-5)
     assert b.stop_reason == "gap"
-    assert b.unreliability_lower <= wb.reliability(G).unreliability <= b.unreliability_upper
+    assert b.unreliability[0] <= wb.reliability(G).unreliability <= b.unreliability[1]

@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from workbench.model.collector import collector_paused
 from workbench.model.components import Components, Links, Nodes
 from workbench.model.errors import InputError, warn
 from workbench.model.failures import FailureModel, NodeFailures
@@ -33,6 +34,7 @@ class Network:
     `risk_groups` is the user's argument, in which None stands for the graph's own groups.
     """
 
+    @collector_paused()
     def __init__(self, G: nx.Graph, risk_groups: RiskGroups = ()) -> None:
         require_graph(G)
         self.directed: bool = G.is_directed()

@@ -8,7 +8,8 @@ whether the block holds a terminal.
 A failed node is marked only while it has two links or more to come. With one, it is as useless
 as an isolated working node, so the two become one state and node failures cost little.
 
-Up to 15 slots (14 with node failures) fit one word, at four bits each; more take a byte each.
+Up to 15 slots (14 with node failures) fit one word, at four bits each; `wide_partitions.py` takes
+more, at a little more work for each state.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.engine.problems.wide_partitions import WidePartitions
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.frontier import Frontier
 from workbench.engine.sweep.specification import (
@@ -39,8 +41,7 @@ _SELF = U(0xFEDCBA9876543210)
 _ONES = U(0x1111111111111111)
 _FIELD = _HOLDS_TERMINAL = U(15)
 _FAILED = 14
-# In the wide form a member's field is _WIDE_MEMBER plus its root's slot.
-_WIDE_PLAIN, _WIDE_TERMINAL, _WIDE_FAILED, _WIDE_MEMBER = range(4)
+_NARROW_SLOTS = 15
 
 _SLOT, _FIRST, _LAST, _NEXT_TO_LAST, _IS_TERMINAL = range(5)
 
@@ -55,32 +56,33 @@ class Partitions:
         self.variables = variables
         self.frontier = frontier = Frontier(problem.node_count, touched_nodes(problem, variables))
         self.widths = frontier.widths
-        self._occupants = frontier.occupants(budget)
-        is_terminal = np.zeros(problem.node_count, dtype=np.int64)
-        is_terminal[problem.terminals] = 1
-        self._nodes = np.array(
+        is_terminal = np.zeros(problem.node_count, dtype=np.bool_)
+        is_terminal[problem.terminals] = True
+        nodes = np.array(
             (frontier.slot, frontier.first, frontier.last, frontier.next_to_last, is_terminal)
         )
         self.lone = np.zeros(len(variables), dtype=np.int64)
-        _find_lone(frontier.steps, self._nodes, self.lone)
-        self._all_entered = int(frontier.first[problem.terminals].max())
-        self._nodes_fail = bool(variables.max() >= problem.link_count)
-        self.narrow = frontier.slot_count <= 15 - self._nodes_fail
-        self._field = np.dtype(np.uint8 if frontier.slot_count + _WIDE_MEMBER <= 256 else np.uint32)
-        self._words = 1 if self.narrow else -(-frontier.slot_count * self._field.itemsize // 8)
+        _find_lone(frontier.steps, nodes, self.lone)
+        nodes_fail = bool(variables.max() >= problem.link_count)
+        self.narrow = frontier.slot_count <= _NARROW_SLOTS - nodes_fail
+        if self.narrow:
+            all_entered = int(frontier.first[problem.terminals].max())
+            context = frontier.steps, nodes, frontier.occupants(budget), all_entered, nodes_fail
+            self.compiled = _expand, context
+        else:
+            self._wide = WidePartitions(frontier, is_terminal, nodes_fail, budget)
 
     def root(self) -> States:
-        return np.full((1, self._words), _SELF if self.narrow else _WIDE_PLAIN, dtype=np.uint64)
+        return np.full((1, self.words(0)), _SELF if self.narrow else 0, dtype=np.uint64)
 
     def words(self, level: int) -> int:
-        return self._words
+        return 1 if self.narrow else self._wide.words
 
     def expand(self, level: int, states: States, children: States, outcomes: Outcomes) -> None:
-        step = level, self.frontier.steps, self._nodes, self._occupants, level >= self._all_entered
         if self.narrow:
-            _expand_narrow(*step, self._nodes_fail, states.ravel(), children.ravel(), outcomes)
+            _expand(level, states.ravel(), children.ravel(), outcomes, *self.compiled[1])
         else:
-            _expand_wide(*step, states.view(self._field), children.view(self._field), outcomes)
+            self._wide.expand(level, states, children, outcomes)
 
 
 def touched_nodes(problem: Problem, variables: Ints) -> Ints:
@@ -137,16 +139,16 @@ def _field_mask(nodes: Ints, node: int, wanted: bool) -> Any:
 
 
 @kernel
-def _expand_narrow(
+def _expand(
     level: int,
-    steps: Ints,
-    nodes: Ints,
-    occupants: NDArray[np.int32],
-    all_entered: bool,
-    nodes_fail: bool,
     states: States,
     children: States,
     outcomes: Outcomes,
+    steps: Ints,
+    nodes: Ints,
+    occupants: NDArray[np.int32],
+    all_entered: int,
+    nodes_fail: bool,
 ) -> None:
     u, v, count, slots = steps[level, 0], steps[level, 1], len(states), occupants.shape[1]
     entering = reviving = ranks = U(0)
@@ -185,7 +187,7 @@ def _expand_narrow(
         useless = (field_u == failed_code) | (field_v == failed_code)
         children[i], up_children[i] = word, word if useless else merged
     outcomes[:] = OPEN
-    if all_entered:
+    if level >= all_entered:
         for i in range(count):
             holders = _fields_equal(up_children[i], _HOLDS_TERMINAL) & used
             up_outcomes[i] = WORKS if holders & (holders - U(1)) == U(0) else OPEN
@@ -199,53 +201,3 @@ def _expand_narrow(
             stranded = (children[i] & leaving == leaving) & (outcomes[i] == OPEN)
             outcomes[i] |= FAILS if stranded else OPEN
             children[i] = (children[i] & ~leaving) | (_SELF & leaving)
-
-
-@kernel
-def _expand_wide(
-    level: int,
-    steps: Ints,
-    nodes: Ints,
-    occupants: NDArray[np.int32],
-    all_entered: bool,
-    states: Any,
-    children: Any,
-    outcomes: Outcomes,
-) -> None:
-    u, v, count, fields = steps[level, 0], steps[level, 1], len(states), states.shape[1]
-    slot_u, slot_v = nodes[_SLOT, u], nodes[_SLOT, v]
-    for row in range(2 * count):
-        up, outcome = row >= count, OPEN
-        parent = row - count if up else row
-        for slot in range(fields):
-            children[row, slot] = states[parent, slot]
-        for node in (u, v):
-            if nodes[_FIRST, node] == level and nodes[_IS_TERMINAL, node]:
-                children[row, nodes[_SLOT, node]] = _WIDE_TERMINAL
-        field_u, field_v = children[row, slot_u], children[row, slot_v]
-        kept = field_u - _WIDE_MEMBER if field_u >= _WIDE_MEMBER else slot_u
-        gone = field_v - _WIDE_MEMBER if field_v >= _WIDE_MEMBER else slot_v
-        if u == v and not up:
-            outcome = FAILS if field_u == _WIDE_TERMINAL else OPEN
-            children[row, slot_u] = _WIDE_FAILED
-        elif up and kept != gone and field_u != _WIDE_FAILED and field_v != _WIDE_FAILED:
-            if _departure(nodes, occupants[level, kept]) < _departure(
-                nodes, occupants[level, gone]
-            ):
-                kept, gone = gone, kept
-            children[row, kept] |= children[row, gone]
-            children[row, gone] = _WIDE_MEMBER + gone
-            holders = 0
-            for slot in range(fields):
-                field = children[row, slot]
-                children[row, slot] = _WIDE_MEMBER + kept if field == _WIDE_MEMBER + gone else field
-                holders += field == _WIDE_TERMINAL
-            outcome = WORKS if all_entered and holders == 1 else OPEN
-        for node in (u, v):
-            field = children[row, nodes[_SLOT, node]]
-            leaves = nodes[_LAST, node] == level
-            if leaves and field == _WIDE_TERMINAL and outcome == OPEN:
-                outcome = FAILS
-            if leaves or (field == _WIDE_FAILED and nodes[_NEXT_TO_LAST, node] == level):
-                children[row, nodes[_SLOT, node]] = _WIDE_PLAIN
-        outcomes[row] = outcome

@@ -4,11 +4,13 @@ and splitting at cut nodes. No step subtracts, so the smallest probabilities kee
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
 from workbench.engine.reduction.blocks import Block, terminal_blocks, useful_arcs
 from workbench.model.budget import Budget
+from workbench.model.collector import collector_paused
 from workbench.model.probability import Chance
 from workbench.model.problem import Problem
 
@@ -40,6 +42,7 @@ class Reduction:
     pieces: list[Problem] = field(default_factory=list)
 
 
+@collector_paused()
 def reduce_problem(problem: Problem, budget: Budget) -> Reduction:
     reduction = Reduction()
     waiting = [(_Piece.of(problem, reduction, budget), False)]
@@ -203,19 +206,19 @@ class _Piece:
         return True
 
     def problem(self) -> Problem:
-        number = {node: i for i, node in enumerate(self.links)}
-        links = [
-            (number[u], number[v], *chance)
-            for u, others in self.links.items()
-            for v, chance in others.items()
-            if (chance[0] if self.directed else u < v)
-        ]
-        tails, heads, up, down = zip(*links, strict=True)
-        node_up, node_down = zip(*[self.nodes[node] for node in number], strict=True)
-        terminals = [number[node] for node in (self.source, *self.terminals - {self.source})]
+        nodes, rows = list(self.links), self.links.values()
+        number = np.empty(len(self.nodes), dtype=np.int64)
+        number[nodes] = range(len(nodes))
+        tails = np.repeat(nodes, list(map(len, rows)))
+        heads = np.fromiter(chain.from_iterable(rows), np.int64, len(tails))
+        chances = chain(*map(dict.values, rows), map(self.nodes.__getitem__, nodes))
+        up, down = np.fromiter(chain.from_iterable(chances), np.float64).reshape(-1, 2).T
+        links = up[: len(tails)] > 0 if self.directed else tails < heads
+        kept = np.append(links, np.ones(len(nodes), np.bool_))
+        terminals = number[[self.source, *self.terminals - {self.source}]]
         return Problem(
-            len(number), np.array(tails), np.array(heads), self.directed, np.array(terminals),
-            np.array(up + node_up), np.array(down + node_down),
+            len(nodes), number[tails[links]], number[heads[links]], self.directed, terminals,
+            up[kept], down[kept],
         )  # fmt: skip
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from workbench.engine.runtime.threads import share
 from workbench.engine.sweep.merging import UNHASHED_BUCKETS, Arcs, gather, scatter, shape_of
+from workbench.engine.sweep.small_levels import stepper
 from workbench.engine.sweep.specification import FAILS, Specification, States, lone_branches
 from workbench.model.budget import Budget, format_bytes
 from workbench.model.errors import OutOfMemory
@@ -25,6 +26,8 @@ _PAGE_WORDS = 1 << 19
 _SHARED_WORDS = 1 << 17  # below this, waking a second thread costs more than it saves
 _FORECAST_WORDS = 1 << 22
 _FORECAST_GROWTH = 2.0  # for each further frontier node; real networks show 2 to 5
+_SMALL_LEVEL = _BUCKET_WORDS // 4  # states; their children fit one bucket
+_LONG_CHAIN = 1 << 12  # levels; on fewer, compiling `hurry` would cost more than it ever saves
 _MOST_ARCS = 2**31 - 1
 _NO_ARCS = np.empty(0, dtype=np.int32)
 
@@ -50,18 +53,19 @@ class Sweep:
         self.level = self.size = self.peak_size = self.held = 0
         self._forecasts = forecast
         self._lone = lone_branches(specification)
-        self._closed: list[tuple[float, float]] = []
+        self._failed: list[float] = []
+        self._worked: list[float] = []
         self._records = np.empty(0, dtype=np.uint64)
         self._work_done: Floats | None = None
         self.replace(specification.root(), np.ones(1))
 
     @property
     def failed(self) -> float:
-        return math.fsum(failed for failed, _ in self._closed)
+        return math.fsum(self._failed)
 
     @property
     def worked(self) -> float:
-        return math.fsum(worked for _, worked in self._closed)
+        return math.fsum(self._worked)
 
     def open_states(self) -> tuple[States, Floats]:
         """A copy of this level's states and their probabilities."""
@@ -79,6 +83,24 @@ class Sweep:
     def advance(self, up: float, down: float) -> None:
         """Decide the next component, which has these probabilities."""
         self._step(up, down, _NO_ARCS)
+
+    def hurry(self, chances: Floats) -> None:
+        """As `advance` with each row of `chances` in turn, for as long as the levels are small."""
+        expand, context = self.specification.compiled  # type: ignore[attr-defined]
+        states, weights = np.empty(_SMALL_LEVEL * 2, np.uint64), np.empty(_SMALL_LEVEL * 2)
+        known, weights[: self.count] = self.open_states()
+        states[: self.count] = known.ravel()
+        tally = np.empty((3, len(chances)))
+        done, count = stepper(expand)(
+            context, self.level, self._lone, chances, states, weights, self.count, tally
+        )
+        self._failed += tally[0, :done].tolist()
+        self._worked += tally[1, :done].tolist()
+        self.size += int(tally[2, :done].sum())
+        self.peak_size = max(self.peak_size, int(tally[2, :done].max()))
+        self._report()
+        self.level += done
+        self.replace(states[:count, None], weights[:count])
 
     def record(self) -> Arcs:
         """Decide the next component, ignoring probabilities, and return where each state went.
@@ -122,7 +144,9 @@ class Sweep:
                 len(self._pages),
                 self.budget,
             )
-        self._closed += closed
+        for failed, worked in closed:
+            self._failed.append(failed)
+            self._worked.append(worked)
         if self._weights.size < 2 * count or self._states.size < 2 * count * words:
             self._grow_level(2 * count, words)
         self._words = words
@@ -225,8 +249,12 @@ def sweep(specification: Specification, up: Floats, down: Floats, budget: Budget
     """Push probability through every level. `up` and `down` are indexed by component."""
     levels = Sweep(specification, budget)
     variables = specification.variables
-    for chances in zip(up[variables].tolist(), down[variables].tolist(), strict=True):
-        levels.advance(*chances)
-        if not levels.count:
-            break
+    chances = np.column_stack((up[variables], down[variables]))
+    hurries = len(variables) >= _LONG_CHAIN and hasattr(specification, "compiled")
+    while levels.count and levels.level < len(variables):
+        if hurries and levels.count <= _SMALL_LEVEL:
+            budget.check()
+            levels.hurry(chances[levels.level : levels.level + _LONG_CHAIN])
+        else:
+            levels.advance(*chances[levels.level].tolist())
     return Outcome(levels.worked, levels.failed, levels.size, levels.peak_size)

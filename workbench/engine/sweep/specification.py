@@ -18,7 +18,11 @@ LONE_DOWN, LONE_UP = 1, 2
 
 
 class Specification(Protocol):
-    """Level i decides the component `variables[i]`, with `widths[i]` nodes on the frontier."""
+    """Level i decides the component `variables[i]`, with `widths[i]` nodes on the frontier.
+
+    One whose states are a single word may also have `compiled`: a kernel that does what `expand`
+    does on flat arrays, and the further arguments that it takes. Long chains then run faster.
+    """
 
     variables: Ints
     widths: Ints
@@ -37,11 +41,11 @@ class Specification(Protocol):
         """
 
 
-def lone_branches(specification: Specification) -> list[int]:
+def lone_branches(specification: Specification) -> Ints:
     """For each level, the specification's optional hint `lone`: LONE_DOWN, LONE_UP, both or 0.
 
     It promises that a child on that branch equals no other child of the level, if its sibling is
     open too and differs from it. A wrong hint leaves equal states apart, but changes no result.
     """
     lone = getattr(specification, "lone", None)
-    return [0] * len(specification.variables) if lone is None else lone.tolist()
+    return np.zeros(len(specification.variables), dtype=np.int64) if lone is None else lone
