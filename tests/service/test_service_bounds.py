@@ -6,10 +6,11 @@ import pytest
 from service.enumeration import DISTRIBUTIONS, enumerated, split, weighted_case
 
 import workbench as wb
-from workbench.analysis.service.distributions import ask
+from workbench.analysis.service.request import Request
 from workbench.engine.service import tightening as bounding
 from workbench.engine.service.decomposition import Decomposition
 from workbench.model.budget import Budget
+from workbench.model.network import Network
 
 BOUNDS = {"distance": wb.distance_bounds, "flow": wb.flow_bounds}
 ROUND_OFF = 1e-12
@@ -46,7 +47,9 @@ def medium_case(kind, seed):
     node_p = dict.fromkeys(rng.sample(list(G), seed % 4), 0.97)
     whole = DISTRIBUTIONS[kind](G, 0, 10, weight, 0.9, node_p=node_p)
     exact = whole.evaluate(threshold=whole.pmf.index[len(whole.pmf) // 2])
-    _, question = ask(kind, G, 0, 10, weight, exact.threshold, (0.9, None, node_p, None))
+    network = Network(G)
+    model = network.model([0, 10], 0.9, node_p=node_p)
+    question = Request.of(kind, network, model, weight, exact.threshold).question
     return question.only(question.useful_links(Budget())), exact
 
 
@@ -61,7 +64,7 @@ def test_each_tactic_holds_on_its_own(kind, seed, monkeypatch):
     tactics = (
         search.passes(),
         bounding._whole(question, budget),
-        bounding._cores(question, search, budget),
+        bounding._cores(question, search.usage, 8, budget),
     )
     for tactic in tactics:
         steps = list(itertools.islice(filter(None, tactic), 8))

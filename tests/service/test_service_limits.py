@@ -22,7 +22,7 @@ def germany():
 
 
 @pytest.mark.parametrize("analyse", EVERY_QUESTION)
-@pytest.mark.parametrize("bad", [-1, math.nan, math.inf, None, "far", True, 10**400, "absent"])
+@pytest.mark.parametrize("bad", [-1, math.nan, -math.inf, None, "far", True, 10**400, "absent"])
 def test_a_bad_weight_names_its_link(analyse, bad):
     G = wb.load("bridge")
     nx.set_edge_attributes(G, 1, "w")

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.analysis.service.request import Subject
+from workbench.analysis.service.request import Request
 from workbench.engine.diagrams.building import DecisionDiagram
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats
+from workbench.model.result import Result
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -19,13 +19,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class AlgebraicDiagram:
+class AlgebraicDiagram(Result):
     """A reduced, ordered diagram with a leaf for each of `values`, and one for "unmet"."""
 
     values: tuple[float, ...]
-    _subject: Subject = field(repr=False)
+    _request: Request = field(repr=False)
     _diagram: DecisionDiagram = field(repr=False)
-    _chances: tuple[Floats, Floats] = field(repr=False)
+    _masses: Floats = field(repr=False)
+
+    _derived = ("size", "order")
 
     @cached_property
     def size(self) -> int:
@@ -34,8 +36,11 @@ class AlgebraicDiagram:
 
     @property
     def order(self) -> list[Any]:
-        """The links and nodes that the levels test, from the top."""
-        return list(map(self._subject.network.label, self._diagram.variables.tolist()))
+        """What the levels test, from the top.
+
+        A pair of a link and a value tests whether a link with several states is that good.
+        """
+        return list(map(self._request.label, self._diagram.variables.tolist()))
 
     def plot(
         self, ax: Axes | None = None, *, probabilities: bool = False, most_nodes: int = 120
@@ -44,14 +49,12 @@ class AlgebraicDiagram:
         from workbench.plots.diagram import plot_diagram
         from workbench.plots.service import annotate
 
-        diagram, subject, masses, others = self._diagram, self._subject, None, None
+        diagram, subject, masses, others = self._diagram, self._request.subject, None, None
         if probabilities:
-            with Budget() as budget:
-                masses = diagram.reach(*self._chances, budget)
-            masses[diagram.leaf_count :] = np.nan
+            masses = np.append(self._masses, np.full(len(diagram.low) - diagram.leaf_count, np.nan))
             others, likeliest = 1 - masses, np.nanargmax(masses)
             others[likeliest] = np.nansum(np.delete(masses, likeliest))
-        names = list(map(subject.network.name, diagram.variables.tolist()))
+        names = list(map(self._request.name, diagram.variables.tolist()))
         leaves = ["unmet", *(f"{value:.10g}" for value in self.values)]
         ax = plot_diagram(
             diagram.levels(), diagram.low, diagram.high, diagram.root, names, leaves,
@@ -65,9 +68,9 @@ class AlgebraicDiagram:
 
     def _repr_html_(self) -> str:
         rows = [
-            ("Of", self._subject.title),
+            ("Of", self._request.subject.title),
             ("Nodes", f"{self.size:,}"),
             ("Levels", f"{len(self._diagram.variables):,}"),
             ("Values", f"{len(self.values):,}"),
         ]
-        return html_summary("Algebraic decision diagram", rows, self._subject.note)
+        return html_summary("Algebraic decision diagram", rows, self._request.subject.note)

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 
 from workbench.analysis.common.variable_order import Order, resolve_order
-from workbench.analysis.service.request import Subject, Weight, checked_threshold, link_weights
+from workbench.analysis.service.request import Request
 from workbench.analysis.service.result import Built, Distribution
-from workbench.engine.service.question import Kind, Question, algebraic_diagram, without_links
-from workbench.engine.service.scale import Scale
+from workbench.analysis.service.weights import Weight
+from workbench.engine.service.question import (
+    Kind,
+    algebraic_diagram,
+    with_dependence,
+    without_links,
+)
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_choice
+from workbench.model.errors import require_choice
 from workbench.model.network import Network
 from workbench.model.probability import Probability
+from workbench.model.problem import Ints
+from workbench.model.risk import RiskGroups
 
 _METHODS = ("auto", "sweep", "bobbio")
 _ADVICE = (
@@ -37,6 +43,7 @@ def distance_distribution(
     node_p: Probability = None,
     node_q: Probability = None,
     node_failures: bool = False,
+    risk_groups: RiskGroups = None,
     method: str = "auto",
     order: Order = None,
     time_budget: float | None = None,
@@ -47,10 +54,12 @@ def distance_distribution(
     Parameters
     ----------
     G, source, target
-        Any networkx graph, and two of its nodes.
+        Any networkx graph, and two of its nodes. Either may be an `AnyOf`.
     weight
-        Each link's length or cost: an attribute's name, a mapping by link, or one number.
-    p, q, node_p, node_q
+        Each link's length or cost: an attribute's name, a mapping by link, or one value for all.
+        A value is a number, or a distribution such as `{10: 0.8, 25: 0.2}`, which holds while the
+        link is up.
+    p, q, node_p, node_q, risk_groups
         As in `reliability`.
     threshold
         The longest distance that is accepted. Longer routes count as unmet, and cost no work.
@@ -75,8 +84,11 @@ def distance_distribution(
     Bobbio and Terruggia, Reliability and QoS Analysis of the Italian GARR network (2008), 4.1.
     """
     with _budget("distance", time_budget, memory_limit) as budget:
-        asked = ask("distance", G, source, target, weight, threshold, (p, q, node_p, node_q))
-        return _distribution(*asked, node_failures, method, order, budget)
+        network = Network(G, risk_groups)
+        model = network.model([source, target], p, q, node_p, node_q)
+        model = model.with_failing_nodes() if node_failures else model
+        request = Request.of("distance", network, model, weight, threshold)
+        return _distribution(request, method, order, budget)
 
 
 def flow_distribution(
@@ -91,6 +103,7 @@ def flow_distribution(
     node_p: Probability = None,
     node_q: Probability = None,
     node_failures: bool = False,
+    risk_groups: RiskGroups = None,
     method: str = "auto",
     order: Order = None,
     time_budget: float | None = None,
@@ -98,9 +111,10 @@ def flow_distribution(
 ) -> Distribution:
     """The exact distribution of the maximum flow over the working links.
 
-    `capacity` is an attribute's name, a mapping by link, or one number. `threshold` is the least
-    flow that is accepted; no flow at all is always unmet. `method="bobbio"` is the paper's minimum
-    over all mincuts. The other arguments are as in `distance_distribution`.
+    `capacity` is like `weight` in `distance_distribution`, and may be infinite. `threshold` is the
+    least flow that is accepted; no flow at all is always unmet. The nodes of an `AnyOf` send or
+    receive together. `method="bobbio"` is the paper's minimum over all mincuts. The other arguments
+    are the same.
 
     >>> import workbench as wb
     >>> y = wb.flow_distribution(wb.load("bridge"), 1, 4, p=0.9, threshold=4)
@@ -110,27 +124,11 @@ def flow_distribution(
     Reference: Bobbio and Terruggia (2008), section 4.2.
     """
     with _budget("flow", time_budget, memory_limit) as budget:
-        asked = ask("flow", G, source, target, capacity, threshold, (p, q, node_p, node_q))
-        return _distribution(*asked, node_failures, method, order, budget)
-
-
-def ask(
-    kind: Kind,
-    G: nx.Graph,
-    source: Hashable,
-    target: Hashable,
-    weight: Weight,
-    threshold: float | None,
-    probabilities: tuple[Probability, ...],
-) -> tuple[Subject, Question]:
-    """Check a question's arguments."""
-    network = Network(G)
-    subject = Subject.of(kind, network, source, target, weight)
-    scale = Scale.of(link_weights(kind, network, weight))
-    problem = network.problem([source, target], *probabilities)
-    if kind == "flow" and len(problem.terminals) == 1:
-        raise InputError(f"A flow needs two different nodes, and both are {source!r}.")
-    return subject, Question(kind, problem, scale, checked_threshold(kind, threshold))
+        network = Network(G, risk_groups)
+        model = network.model([source, target], p, q, node_p, node_q)
+        model = model.with_failing_nodes() if node_failures else model
+        request = Request.of("flow", network, model, capacity, threshold)
+        return _distribution(request, method, order, budget)
 
 
 def _budget(kind: Kind, time_budget: float | None, memory_limit: float | None) -> Budget:
@@ -138,31 +136,25 @@ def _budget(kind: Kind, time_budget: float | None, memory_limit: float | None) -
     return Budget(time_budget, memory_limit, task=task, advice=advice)
 
 
-def _distribution(
-    subject: Subject,
-    question: Question,
-    node_failures: bool,
-    method: str,
-    order: Order,
-    budget: Budget,
-) -> Distribution:
+def _distribution(request: Request, method: str, order: Order, budget: Budget) -> Distribution:
     require_choice("method", method, _METHODS)
-    up, down = question.problem.up, question.problem.down
-    if node_failures:
-        structure = subject.network.structure([subject.source, subject.target], node_failures=True)
-        question = replace(question, problem=structure)
-    if order is None:
-        links = question.link_order(budget)
-    else:
-        listed = np.array(resolve_order(subject.network, question.problem, order, budget), np.int64)
-        links = listed[np.isin(listed, question.useful_links(budget))]
+    question = request.question
+    links = question.link_order(budget) if order is None else _in_order(request, order, budget)
     if not len(links):
-        algebraic = without_links(question.problem)
+        algebraic = with_dependence(without_links(question.problem), question, budget)
     elif method == "bobbio":
         from workbench.papers.bobbio2008.construction import construct
 
-        algebraic = construct(question, links, budget)
+        algebraic = with_dependence(construct(question, links, budget), question, budget)
     else:
         algebraic = algebraic_diagram(question, links, budget)
-    built = Built.evaluated(subject, question, algebraic, up, down, budget)
+    built = Built.evaluated(request, algebraic, request.model.up, request.model.down, budget)
     return built.distribution(question.threshold, "sweep" if method == "auto" else method, budget)
+
+
+def _in_order(request: Request, order: Order, budget: Budget) -> Ints:
+    """The question's useful links, in the user's order."""
+    question, shape = request.question, request.model.shape
+    listed = np.array(resolve_order(request.subject.network, shape, order, budget), np.int64)
+    links = np.flatnonzero(~question.follows)[listed[listed < shape.link_count]]
+    return question.with_grades(links[np.isin(links, question.useful_links(budget))])

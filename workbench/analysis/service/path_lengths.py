@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
-from workbench.analysis.service.request import Subject, Weight, checked_amount, link_weights
+from workbench.analysis.service.request import Subject
+from workbench.analysis.service.weights import Weight, checked_amount, link_grades
 from workbench.engine.diagrams.counting import count_sets
 from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.service.lengths import count_by_weight, merged
@@ -18,9 +19,11 @@ from workbench.engine.service.scale import Scale
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_count
+from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.problem import Floats
+from workbench.model.result import Result
 from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
@@ -33,7 +36,7 @@ _ROUND_WIDTHS = (1, 2, 2.5, 5, 10)
 
 
 @dataclass(frozen=True, eq=False)
-class PathLengths:
+class PathLengths(Result):
     """The lengths of all `count` simple paths. Each path counts once, whatever its probability."""
 
     count: int
@@ -43,6 +46,8 @@ class PathLengths:
     _title: str = field(repr=False)
     _lengths: Floats = field(repr=False)
     _counts: Any = field(repr=False)
+
+    _derived = ("mean", "counts")
 
     @property
     def counts(self) -> pd.Series:
@@ -114,6 +119,7 @@ class PathLengths:
         return edges
 
 
+@without_risk_groups("It counts every path once, whatever can fail.")
 def path_lengths(
     G: nx.Graph,
     source: Hashable,
@@ -126,8 +132,9 @@ def path_lengths(
 ) -> PathLengths:
     """The number of simple paths of each length, counted without listing them.
 
-    `weight` is as in `distance_distribution`. With a `resolution`, each link's length is first
-    rounded to a multiple of it, which is quicker where there are millions of different lengths.
+    `weight` is as in `distance_distribution`, with one length for each link. With a `resolution`,
+    each is first rounded to a multiple of it, which is quicker where there are millions of
+    different lengths. A path from or to an `AnyOf` touches just one of its nodes.
 
     >>> import workbench as wb
     >>> wb.path_lengths(wb.load("bridge"), 1, 4).counts.to_dict()
@@ -137,8 +144,14 @@ def path_lengths(
     """
     with Budget(time_budget, memory_limit, task="Measuring the paths", advice=_ADVICE) as budget:
         network = Network(G)
-        subject = Subject.of("distance", network, source, target, weight)
-        weights = link_weights("distance", network, weight)
+        model = network.shape([source, target])
+        subject = Subject.of("distance", network, model.ends, weight)
+        weights, follows, *_ = link_grades("distance", network, weight)
+        if follows.any():
+            raise InputError(
+                f"The {network.links.describe(int(follows.argmax()) - 1)} has several lengths, so "
+                "a path over it has no one length. wb.distance_distribution takes those."
+            )
         if resolution is not None:
             step = checked_amount("resolution", resolution)
             if not step or weights.max(initial=0) > step * 1e300:
@@ -147,7 +160,7 @@ def path_lengths(
             rounded = f"Each link's length is rounded to a multiple of {subject.amount(step)}."
             subject = replace(subject, note=f"{subject.note} {rounded}".strip())
         scale = Scale.of(weights)
-        paths = minimal_sets(network.shape([source, target]), "paths", budget)
+        paths = minimal_sets(model, "paths", budget)
         count = count_sets(paths, budget)
         sums, counts = count_by_weight(paths, scale.units, count, budget)
         units, places = scale.distinct(sums)

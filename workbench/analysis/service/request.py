@@ -3,29 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from workbench.engine.service.question import Kind
+from workbench.analysis.service.weights import Weight, checked_amount, link_grades
+from workbench.engine.service.grades import Grades
+from workbench.engine.service.question import Kind, Question
 from workbench.model.errors import InputError
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network
-from workbench.model.probability import is_number
-from workbench.model.problem import Floats
+from workbench.model.problem import Floats, Ints
+from workbench.model.terminals import Ends
 
-#: The name of an attribute, a mapping by link, or one number for every link.
-Weight: TypeAlias = str | Mapping[Any, float] | float
-
-_ARGUMENT = {"distance": "weight", "flow": "capacity"}
 _ATTRIBUTE = {"distance": "length", "flow": "capacity"}
-_REMEDY = {
-    "distance": "wb.with_lengths(G) measures links between the positions of their nodes, and "
-    "weight=1 counts hops.",
-    "flow": "wb.with_capacities(G, missing=...) takes a Topology Zoo file's own speeds and fills "
-    "in the rest (--missing-capacity on the command line).",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +33,14 @@ class Subject:
     note: str
 
     @classmethod
-    def of(cls, kind: Kind, network: Network, source: Any, target: Any, weight: Weight) -> Subject:
-        nodes = network.nodes
-        source, target = (nodes.labels[nodes.position(node)] for node in (source, target))
+    def of(cls, kind: Kind, network: Network, ends: Ends, weight: Weight) -> Subject:
+        terminals = ends.labelled(network.nodes)
         attribute, about = _ATTRIBUTE[kind], network.attributes
         unit = note = ""
         if isinstance(weight, str) and weight == attribute:
             unit = str(about.get(f"{attribute}_unit") or "")
             note = str(about.get(f"{attribute}_note") or "")
-        return cls(kind, network, source, target, unit, note)
+        return cls(kind, network, terminals[0], terminals[-1], unit, note)
 
     @property
     def notes(self) -> str:
@@ -73,47 +65,91 @@ class Subject:
         return f"at least {self.amount(threshold)}" if threshold else "any flow"
 
 
-def link_weights(kind: Kind, network: Network, weight: Weight) -> Floats:
-    """One finite number, 0 or more, for each link."""
-    argument, links = _ARGUMENT[kind], network.links
-    if is_number(weight):
-        return np.full(len(links), checked_amount(argument, weight))
-    try:
-        given = links.lookup(argument, weight)
-        for i, value in enumerate(given):
-            if value is None:
-                raise InputError(f"No {argument} for {links.describe(i)}: it is None.")
-    except InputError as error:
-        remedy = f" {_REMEDY[kind]}" if isinstance(weight, str) else ""
-        raise InputError(f"{error}{remedy}") from None
-    weights = [
-        value
-        if type(value) is float and 0 < value < math.inf
-        else checked_amount(f"The {argument} of {links.describe(i)}", value)
-        for i, value in enumerate(given)
-    ]
-    if sum(weights) > 1e300:
-        raise InputError(
-            f"The {argument} of {links.describe(int(np.argmax(weights)))} is too large."
-        )
-    return np.array(weights, dtype=np.float64)
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The user's `model`, and the engine's `question`, in which its components have `numbers`."""
+
+    subject: Subject
+    model: FailureModel
+    grades: Grades
+    question: Question
+    numbers: Ints
+
+    @classmethod
+    def of(
+        cls, kind: Kind, network: Network, model: FailureModel, weight: Weight, threshold: Any
+    ) -> Request:
+        nodes, counts = np.unique(model.ends.nodes, return_counts=True)
+        if kind == "flow" and (len(nodes) == 1 or counts.max() > 1):
+            both = network.nodes.labels[nodes[counts.argmax()]]
+            raise InputError(f"A flow needs two different nodes, and {both!r} is at both ends.")
+        grades = link_grades(kind, network, weight)
+        asked = Question.of(kind, model, grades, checked_threshold(kind, threshold))
+        return cls(Subject.of(kind, network, model.ends, weight), model, grades, *asked)
+
+    def chances(self, up: Floats, down: Floats) -> tuple[Floats, Floats]:
+        """These probabilities of the user's components, as the question has them."""
+        ups, downs = self.question.model.up.copy(), self.question.model.down.copy()
+        ups[self.numbers], downs[self.numbers] = up, down
+        return ups, downs
+
+    def label(self, variable: int) -> Any:
+        """A component of the question as networkx knows it; a grade as its link and its value."""
+        component, value = self._meaning(variable)
+        label = self.subject.network.label(component)
+        return label if value is None else (label, value)
+
+    def name(self, variable: int) -> str:
+        component, value = self._meaning(variable)
+        name, sign = self.subject.network.name(component), "≤≥"[self.subject.kind == "flow"]
+        return name if value is None else f"{name} {sign} {value:.10g}"
+
+    def _meaning(self, variable: int) -> tuple[int, float | None]:
+        component = int(np.searchsorted(self.numbers, variable, side="right")) - 1
+        own = self.numbers[component] == variable
+        return component, None if own else float(self.grades.values[variable])
 
 
-def checked_threshold(kind: Kind, threshold: Any) -> float | None:
-    """The threshold as a float, or None if it asks for no more than a connection."""
-    if threshold is None or (kind == "distance" and is_number(threshold) and threshold == math.inf):
+def threshold_question(
+    network: Network,
+    model: FailureModel,
+    max_distance: float | None,
+    weight: Weight,
+    min_flow: float | None,
+    capacity: Weight,
+) -> tuple[Subject, Question] | None:
+    """What these arguments of `estimate` ask; None if it is only a connection."""
+    if max_distance is None and min_flow is None:
+        for argument, given, default, needed in (
+            ("weight", weight, "length", "max_distance"),
+            ("capacity", capacity, "capacity", "min_flow"),
+        ):
+            if not (isinstance(given, str) and given == default):
+                raise InputError(f"{argument}= has no effect without {needed}=.")
         return None
-    return checked_amount("threshold", threshold)
+    if max_distance is not None and min_flow is not None:
+        raise InputError("Give max_distance or min_flow, not both.")
+    argument = "max_distance" if min_flow is None else "min_flow"
+    if (count := len(model.problem.terminals)) > 2:
+        raise InputError(
+            f"{argument} needs two terminals, a source and a target, and there are {count:,}."
+        )
+    if min_flow is None:
+        threshold = checked_threshold("distance", max_distance, argument)
+        request = Request.of("distance", network, model, weight, threshold)
+    else:
+        threshold = checked_threshold("flow", min_flow, argument)
+        request = Request.of("flow", network, model, capacity, threshold)
+    return request.subject, request.question
 
 
-def checked_amount(what: str, value: Any) -> float:
-    if (
-        isinstance(value, bool)
-        or not is_number(value)
-        or value != value
-        or not 0 <= value < 2**1023
-    ):
-        shown = value.item() if isinstance(value, np.generic) else value
-        raise InputError(f"{what} must be a finite number, 0 or more, not {shown!r}.")
-    # A narrow float means the decimal that it prints as.
-    return abs(float(str(value) if isinstance(value, np.float32 | np.float16) else value))
+def link_weights(kind: Kind, network: Network, weight: Weight) -> Floats:
+    """Each link's length or capacity in its best state."""
+    grades = link_grades(kind, network, weight)
+    return grades.values[np.append(~grades.follows, True)[1:]]
+
+
+def checked_threshold(kind: Kind, threshold: Any, argument: str = "threshold") -> float | None:
+    """The threshold as a float, or None if it asks for no more than a connection."""
+    amount = None if threshold is None else checked_amount(argument, threshold, endless=True)
+    return None if kind == "distance" and amount == math.inf else amount

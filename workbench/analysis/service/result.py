@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.analysis.explaining.exclusive import possible_states
 from workbench.analysis.explaining.importance import importance_table
 from workbench.analysis.explaining.structure import Structure
 from workbench.analysis.service.algebraic_diagram import AlgebraicDiagram
-from workbench.analysis.service.request import Subject, checked_threshold
+from workbench.analysis.service.request import Request, Subject, checked_threshold
+from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.service.question import Algebraic, Question, meeting, restricted
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
-from workbench.model.failures import FailureModel
+from workbench.model.failures import struck_down
 from workbench.model.probability import Probability, require_probability, resolve
 from workbench.model.problem import Floats
+from workbench.model.result import Result
 from workbench.model.text import format_probability, html_summary
 
 if TYPE_CHECKING:
@@ -34,10 +37,12 @@ _SUMMING_ERROR = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """A diagram with the question that it was built for, and its leaves' probabilities."""
+    """A diagram with the request that it was built for, and its leaves' probabilities.
 
-    subject: Subject
-    question: Question
+    `up` and `down` are those of the user's components.
+    """
+
+    request: Request
     algebraic: Algebraic
     up: Floats
     down: Floats
@@ -45,12 +50,21 @@ class Built:
 
     @classmethod
     def evaluated(
-        cls, subject: Subject, question: Question, algebraic: Algebraic,
-        up: Floats, down: Floats, budget: Budget,
-    ) -> Built:  # fmt: skip
-        diagram = algebraic.diagram
-        masses = diagram.reach(up, down, budget)[: diagram.leaf_count].copy()
-        return cls(subject, question, algebraic, up, down, masses)
+        cls, request: Request, algebraic: Algebraic, up: Floats, down: Floats, budget: Budget
+    ) -> Built:
+        diagram, chances = algebraic.diagram, request.chances(up, down)
+        masses = np.zeros(diagram.leaf_count)
+        for chance, struck in possible_states(request.question.model):
+            masses += chance * diagram.reach(*struck_down(*chances, struck), budget)[: len(masses)]
+        return cls(request, algebraic, up, down, masses)
+
+    @property
+    def subject(self) -> Subject:
+        return self.request.subject
+
+    @property
+    def question(self) -> Question:
+        return self.request.question
 
     def kept(self, threshold: float | None) -> np.ndarray:
         """Which values meet the threshold."""
@@ -66,8 +80,21 @@ class Built:
         )  # fmt: skip
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Meeting(Structure):
+    """The user's components over a diagram of the question's, which has grades too."""
+
+    request: Request
+
+    def conditionals(self, up: Floats, down: Floats, budget: Budget) -> Conditionals:
+        request = self.request
+        inner = Structure(self.network, request.question.model, self.diagram)
+        overall, *rows = inner.conditionals(*request.chances(up, down), budget)
+        return Conditionals(overall, *(column[request.numbers] for column in rows))
+
+
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class Distribution(Result):
     """The exact distribution of a "distance" or a "flow", as `kind` says.
 
     `met` is the probability that the threshold is met. `unmet` is the rest, disconnection
@@ -86,6 +113,8 @@ class Distribution:
     method: str
     seconds: float
     _built: Built = field(repr=False)
+
+    _derived = ("mean", "pmf")
 
     def __float__(self) -> float:
         return self.met
@@ -176,11 +205,12 @@ class Distribution:
     @cached_property
     def diagram(self) -> AlgebraicDiagram:
         """The reduced algebraic decision diagram for this threshold."""
-        built = self._built
+        built, kept = self._built, self._built.kept(self.threshold)
         with Budget(task="The decision diagram", advice="") as budget:
-            diagram, units = restricted(built.algebraic, built.kept(self.threshold), budget)
+            diagram, units = restricted(built.algebraic, kept, budget)
         values = tuple(built.question.scale.values(units).tolist())
-        return AlgebraicDiagram(values, built.subject, diagram, (built.up, built.down))
+        masses = np.append(self.unmet, built.masses[1:][kept])
+        return AlgebraicDiagram(values, built.request, diagram, masses)
 
     def evaluate(
         self,
@@ -201,9 +231,7 @@ class Distribution:
             new = self.threshold if threshold is ... else self._within_reach(threshold)
             if any(given is not None for given in (p, q, node_p, node_q)):
                 chances = self._chances(p, q, node_p, node_q)
-                built = Built.evaluated(
-                    built.subject, built.question, built.algebraic, *chances, budget
-                )
+                built = Built.evaluated(built.request, built.algebraic, *chances, budget)
             return built.distribution(new, self.method, budget)
 
     def _within_reach(self, threshold: float | None) -> float | None:
@@ -223,12 +251,13 @@ class Distribution:
     ) -> tuple[Floats, Floats]:
         built = self._built
         network, up, down = built.subject.network, built.up.copy(), built.down.copy()
-        links = len(network.links)
+        model = built.request.model
+        links, nodes = model.link_count, model.nodes
         if p is not None or q is not None:
             up[:links], down[:links] = resolve(network.links, p, q)
         if node_p is not None or node_q is not None:
-            up[links:], down[links:] = resolve(network.nodes, node_p, node_q)
-        unforeseen = np.flatnonzero((down[links:] > 0) & ~built.question.problem.failing_nodes)
+            up[nodes], down[nodes] = resolve(network.nodes, node_p, node_q)
+        unforeseen = np.flatnonzero((down[nodes] > 0) & ~model.fallible[nodes])
         if len(unforeseen):
             raise InputError(
                 f"In this diagram, {network.nodes.describe(unforeseen[0])} cannot fail. "
@@ -242,15 +271,15 @@ class Distribution:
         """Each component's importance for meeting the threshold, in `wb.importance`'s columns.
 
         There "reliability" stands for `met`. A node has a row if it can fail in this diagram.
+        A link with several states is "up" while it has their distribution.
         """
         built = self._built
-        problem = built.question.problem
+        model = built.request.model
         with Budget(time_budget, memory_limit, task="Importance", advice="") as budget:
             meets = meeting(built.algebraic.diagram, built.kept(self.threshold), budget)
-            structure = Structure(built.subject.network, FailureModel.of(problem), meets)
+            structure = _Meeting(built.subject.network, model, meets, request=built.request)
             table = importance_table(structure, built.up, built.down, "risk", budget)
-        covered = np.append(np.ones(problem.link_count, dtype=np.bool_), problem.failing_nodes)
-        return self._noted(table[covered[: len(table)]].copy())
+        return self._noted(table[model.fallible[structure.components]].copy())
 
     def _noted(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table with the note in a column, since a notebook does not show `attrs`."""

@@ -12,14 +12,15 @@ import numpy as np
 from workbench.analysis.bounds.connection_bounds import StopRules
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.bounds.rounding import Rounding
-from workbench.analysis.service.distributions import ask
-from workbench.analysis.service.request import Subject, Weight
+from workbench.analysis.service.request import Request, Subject
+from workbench.analysis.service.weights import Weight
 from workbench.engine.service.decomposition import Decomposition
 from workbench.engine.service.question import Question
 from workbench.engine.service.tightening import tighten
 from workbench.model.budget import Budget
-from workbench.model.failures import FailureModel
+from workbench.model.network import Network
 from workbench.model.probability import Probability
+from workbench.model.risk import RiskGroups
 from workbench.model.step import Interval
 from workbench.model.text import html_summary
 
@@ -38,6 +39,8 @@ class ServiceBounds(Bounds):
 
     threshold: float | None
     _subject: Subject = field(repr=False, compare=False)
+
+    _derived = (*Bounds._derived, "met", "unmet", "unit", "note")
 
     @property
     def met(self) -> Interval:
@@ -90,8 +93,10 @@ def distance_bounds(
     q: Probability = None,
     node_p: Probability = None,
     node_q: Probability = None,
+    risk_groups: RiskGroups = None,
     gap: float | None = None,
     relative_gap: float | None = None,
+    precision: float | None = None,
     required: float | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -108,10 +113,11 @@ def distance_bounds(
     >>> b.stop_reason, b.met.lower >= 0.9999
     ('required_met', True)
     """
-    rules = StopRules(gap, relative_gap, required, time_budget, callback)
+    rules = StopRules(gap, relative_gap, required, time_budget, callback, precision)
     with rules.budget(memory_limit) as budget:
-        asked = ask("distance", G, source, target, weight, threshold, (p, q, node_p, node_q))
-        return _bounds(*asked, rules, budget)
+        network = Network(G, risk_groups)
+        model = network.model([source, target], p, q, node_p, node_q)
+        return _bounds(Request.of("distance", network, model, weight, threshold), rules, budget)
 
 
 def flow_bounds(
@@ -125,8 +131,10 @@ def flow_bounds(
     q: Probability = None,
     node_p: Probability = None,
     node_q: Probability = None,
+    risk_groups: RiskGroups = None,
     gap: float | None = None,
     relative_gap: float | None = None,
+    precision: float | None = None,
     required: float | None = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -141,16 +149,15 @@ def flow_bounds(
     >>> b.stop_reason, round(b.unmet.lower, 9), round(b.unmet.upper, 9)
     ('exact', 0.27829, 0.27829)
     """
-    rules = StopRules(gap, relative_gap, required, time_budget, callback)
+    rules = StopRules(gap, relative_gap, required, time_budget, callback, precision)
     with rules.budget(memory_limit) as budget:
-        asked = ask("flow", G, source, target, capacity, threshold, (p, q, node_p, node_q))
-        return _bounds(*asked, rules, budget)
+        network = Network(G, risk_groups)
+        model = network.model([source, target], p, q, node_p, node_q)
+        return _bounds(Request.of("flow", network, model, capacity, threshold), rules, budget)
 
 
-def _bounds(
-    subject: Subject, question: Question, rules: StopRules, budget: Budget
-) -> ServiceBounds:
-    anything = Interval(0.0, 1.0)
+def _bounds(request: Request, rules: StopRules, budget: Budget) -> ServiceBounds:
+    subject, question, anything = request.subject, request.question, Interval(0.0, 1.0)
     start = ServiceBounds(
         anything, anything, "running", "auto", budget.elapsed,
         threshold=question.threshold, _subject=subject,
@@ -163,8 +170,8 @@ def _bounds(
 
 class _Rounding(Rounding):
     def __init__(self, question: Question, search: Decomposition) -> None:
-        super().__init__(FailureModel.of(question.problem))
-        self._search = search
+        super().__init__(question.model)
+        self._search, self._spared = search, np.ones(len(question.model.members), dtype=np.bool_)
 
     def _works_with(self, up: np.ndarray) -> bool:
-        return self._search.is_met_by(up)
+        return self._search.is_met_by(np.append(up, self._spared))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,9 @@ class Scale:
     @classmethod
     def of(cls, weights: Floats) -> Scale:
         """Count in the weights' last decimal place or, failing that, snap them to a fine grid."""
+        if (endless := weights == np.inf).any():
+            scale = cls.of(np.where(endless, 0.0, weights))
+            return replace(scale, units=np.where(endless, np.inf, scale.units))
         largest, total = float(weights.max(initial=0)), float(weights.sum())
         for places in range(_MOST_PLACES + 1):
             divisor = 10.0**places
@@ -69,7 +72,7 @@ class Scale:
         values, places = np.unique(sums, return_inverse=True)
         if self.exact or not len(values):
             return values, places
-        starts = np.append(True, np.diff(values) > ROUND_OFF * values[1:])
+        starts = np.append(True, np.diff(values) > ROUND_OFF * values[:-1])
         return values[starts], (starts.cumsum() - 1)[places]
 
     def values(self, units: Floats) -> Floats:

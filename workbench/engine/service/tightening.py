@@ -1,89 +1,158 @@
-"""Ever tighter bounds on the probability that a threshold is met. Three tactics share the time.
+"""Bounds on the probability that a threshold is met. Several tactics share the time.
 
 The decomposition takes any width. A sweep that sets aside its least likely states takes the whole
-network if it is narrow. The same sweep of the links that witnesses use most gives a lower bound,
-since further links can only help.
+network if it is narrow. The same sweep of some of the links gives a lower bound, since further
+links can only help. Upper bounds come from the connection, which every route and flow needs, and
+for a flow from the sweep of a network whose middle is merged into one node.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from typing import TypeAlias
 
 import numpy as np
 
 from workbench.engine.bounding.auto import auto
+from workbench.engine.problems.risk_groups import UnderModel, is_plain
 from workbench.engine.service.decomposition import Decomposition, between
+from workbench.engine.service.grades import nested
+from workbench.engine.service.minors import round_the_ends, strip_ranks
 from workbench.engine.service.question import Question
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.failures import FailureModel
+from workbench.model.problem import Floats
 from workbench.model.step import Interval, Step
 
+#: Yields bounds that each hold on their own, and None for a pause.
+Tactic: TypeAlias = Generator[Step | None, None, None]
+
 _FIRST_BEAM, _BEAM_GROWTH = 256, 4
+_LEAST_BEAM = 16  # for one state of the exclusive groups
 _CARE = 5_000  # in ordering, for each state of the beam
 _MOST_WORDS = 1 << 25  # choosing among a level's states cannot be interrupted
 _FIRST_CORE, _CORE_GROWTH = 24, 0.3
-_LARGEST_CORE = 0.7  # of the links; past that, the whole is little harder
+_FIRST_ENDS = 8
+_LARGEST_CORE = 0.7  # of the network; past that, the whole is little harder
 _HEAD_START = 0.02  # seconds in which the decomposition settles small cases and ranks the links
-_HANDICAP = 4.0  # on the time of a tactic whose last result was no news
+_NEWS = 0.01  # the share of the gap that a result must close to count
+_HANDICAP, _MOST_HANDICAP = 2.0, 8.0  # on a tactic's time, for each result in a row with no news
+_SHARE_OF_MEMORY = 0.2
+_NO_NEWS = between(0.0, 0.0, 1.0, 0)
 
 
 def tighten(
     question: Question, search: Decomposition, budget: Budget
 ) -> Generator[Step, None, str]:
     """Yield bounds that each hold on their own. The question has useful links only."""
-    if not search.is_met_by(question.problem.up > 0):
+    if not search.is_met_by(question.model.up > 0):
         yield between(0.0, 1.0, 0.0, 0)
         return "exact"
     if question.any_route_will_do:
-        return (yield from auto(FailureModel.of(question.problem), budget))
+        return (yield from auto(question.connection(), budget))
     passes = search.passes()
     next(passes)  # a pause, so that loading its kernel is not charged to it
-    charged = {passes: -_HEAD_START}
-    charged |= dict.fromkeys((_whole(question, budget), _cores(question, search, budget)), 0.0)
+    others = [
+        _strip(question, search, budget),
+        _cores(question, search.usage, _FIRST_CORE, budget),
+        _whole(question, budget),
+        _connection(question, budget),
+        *([_ends(question, budget)] if question.kind == "flow" else []),
+    ]
+    with ExitStack() as stack:
+        charged = {stack.enter_context(closing(tactic)): 0.0 for tactic in others}
+        yield from _in_turns({passes: -_HEAD_START, **charged}, budget)
+    return "exhausted"
+
+
+def _in_turns(charged: dict[Tactic, float], budget: Budget) -> Iterator[Step]:
+    """Always go on with the tactic that has been charged the least time."""
     rate, best = dict.fromkeys(charged, 1.0), np.array([0.0, -1.0, 0.0, -1.0])
     while charged:
         budget.check()
-        tactic, started = min(charged, key=charged.__getitem__), budget.elapsed
+        tactic = min(charged, key=charged.__getitem__)
+        started = budget.elapsed - budget.compile_seconds
         try:
             step = next(tactic)
         except (StopIteration, OutOfMemory):
             del charged[tactic]
             continue
-        charged[tactic] += rate[tactic] * (budget.elapsed - started)
+        charged[tactic] += rate[tactic] * max(budget.elapsed - budget.compile_seconds - started, 0)
         if step is not None:
-            merits = np.array([*step.reliability, *step.unreliability]) * (1, -1, 1, -1)
-            rate[tactic] = 1.0 if (merits > best).any() else _HANDICAP
-            best = np.maximum(best, merits)
+            gap = _gap(best)
+            best = np.maximum(best, np.r_[step.reliability, step.unreliability] * (1, -1, 1, -1))
+            news = _gap(best) < (1 - _NEWS) * gap
+            rate[tactic] = 1.0 if news else min(rate[tactic] * _HANDICAP, _MOST_HANDICAP)
             yield step
-    return "exhausted"
 
 
-def _whole(question: Question, budget: Budget) -> Iterator[Step | None]:
+def _gap(merits: Floats) -> float:
+    """From the side that has more digits."""
+    return float(-merits[:2].sum() if merits[1] > merits[3] else -merits[2:].sum())
+
+
+def _as_lower(step: Step) -> Step:
+    met, unmet = step.reliability.lower, step.unreliability.upper
+    return Step(Interval(met, 1.0), Interval(0.0, unmet), step.size)
+
+
+def _as_upper(step: Step) -> Step:
+    met, unmet = step.reliability.upper, step.unreliability.lower
+    return Step(Interval(0.0, met), Interval(unmet, 1.0), step.size)
+
+
+def _connection(question: Question, budget: Budget) -> Tactic:
+    share = budget.part(memory=_SHARE_OF_MEMORY * budget.memory_limit)
+    with closing(auto(question.connection(), share)) as steps:
+        yield from map(_as_upper, steps)
+
+
+def _whole(question: Question, budget: Budget) -> Tactic:
     beam = _FIRST_BEAM
     while True:
         if step := (yield from _sweep(question, beam, budget)):
             beam *= _BEAM_GROWTH
-        yield step
+        yield step or _NO_NEWS
 
 
-def _cores(question: Question, search: Decomposition, budget: Budget) -> Iterator[Step | None]:
-    """Widen the beam while it is what limits the bound, and otherwise take in more links."""
-    beam, size, more, unmet_before = _FIRST_BEAM, 0, _FIRST_CORE, 1.0
-    while more and size + more < _LARGEST_CORE * question.problem.link_count:
-        core = question.only(np.sort(np.argsort(-search.usage, kind="stable")[: size + more]))
+def _ends(question: Question, budget: Budget) -> Tactic:
+    """Widen the beam while it is what limits the bound, and otherwise take in more nodes."""
+    beam, count, unmet_before = _FIRST_BEAM, _FIRST_ENDS, 0.0
+    while count < _LARGEST_CORE * question.model.node_count:
+        step = yield from _sweep(round_the_ends(question, count), beam, budget)
+        yield _as_upper(step or _NO_NEWS)
+        if step is not None:
+            unmet, possible = step.unreliability
+            if possible - unmet > max(unmet - unmet_before, 0.0):
+                beam *= _BEAM_GROWTH
+            else:
+                count, unmet_before = count + count // 2, unmet
+
+
+def _strip(question: Question, search: Decomposition, budget: Budget) -> Tactic:
+    scores, size = strip_ranks(question, search)
+    yield from _cores(question, scores, max(3 * size, _FIRST_CORE), budget)
+
+
+def _cores(question: Question, scores: Floats, first: int, budget: Budget) -> Tactic:
+    """The same with the links that score most, of which there are `first` to begin with."""
+    beam, size, more, unmet_before = _FIRST_BEAM, 0, first, 1.0
+    while more and size + more < _LARGEST_CORE * question.model.link_count:
+        core = question.only(np.sort(np.argsort(-scores, kind="stable")[: size + more]))
         try:
             step = yield from _sweep(core, beam, budget)
         except OutOfMemory:
             more //= 2
             continue
+        yield _as_lower(step or _NO_NEWS)
         if step is None:
             more = -(-more // 2)
-            yield None
             continue
         certain, unmet = step.unreliability
-        yield Step(Interval(step.reliability.lower, 1.0), Interval(0.0, unmet), step.size)
         if unmet - certain > unmet_before - unmet and unmet > certain:
             beam *= _BEAM_GROWTH
         if unmet - certain <= max(unmet_before - certain, 0.0) / 2:
@@ -92,22 +161,41 @@ def _cores(question: Question, search: Decomposition, budget: Budget) -> Iterato
 
 
 def _sweep(question: Question, beam: int, budget: Budget) -> Generator[None, None, Step | None]:
-    """Keep the `beam` likeliest states of each level. None if it is too soon to afford a start."""
-    share = budget.memory_limit / 2
+    """Keep the `beam` likeliest states of each level. None if it is too soon to afford a start.
+
+    The likeliest states of the exclusive groups share the beam, and the others are left undecided.
+    """
+    share = _SHARE_OF_MEMORY * budget.memory_limit
     try:
-        start = budget.part(seconds=0.25 + budget.elapsed / 2, memory=share)
+        start = budget.part(seconds=0.25 + budget.elapsed / 4, memory=share)
         links = question.link_order(start, _CARE * beam)
         if not len(links):
             return between(0.0, 1.0, 0.0, 0)
-        specification = question.specification(links, start, decide=True)
+        specification = nested(question.specification(links, start, decide=True), question.follows)
     except OutOfTime:
         return None
-    levels = Sweep(specification, budget.part(memory=share / 2), forecast=False)
-    problem, undecided = question.problem, 0.0
+    if not is_plain(question.independent):
+        specification = UnderModel(specification, question.independent)
+    cases = sorted(question.model.exclusive_cases(), key=lambda case: -case[0])
+    taken = max(beam // _LEAST_BEAM, 1)
+    sums, size = [(0.0, 0.0, chance) for chance, _ in cases[taken:]], 0
+    for chance, case in cases[:taken]:
+        levels = Sweep(specification, budget.part(memory=share / 2), forecast=False)
+        width = max(round(beam * chance), min(beam, _LEAST_BEAM))
+        undecided = yield from _truncated(levels, case, width)
+        sums.append((chance * levels.worked, chance * levels.failed, chance * undecided))
+        size += levels.size
+    met, unmet, undecided = map(math.fsum, zip(*sums, strict=True))
+    return between(met, unmet, undecided, size)
+
+
+def _truncated(levels: Sweep, model: FailureModel, beam: int) -> Generator[None, None, float]:
+    """Sweep to the end, and return the probability that was set aside."""
+    specification, undecided = levels.specification, 0.0
     for level, component in enumerate(specification.variables.tolist()):
         if levels.count * specification.words(level) > _MOST_WORDS:
             raise OutOfMemory
-        levels.advance(problem.up[component], problem.down[component])
+        levels.advance(model.up[component], model.down[component])
         if not levels.count:
             break
         if levels.count > beam:
@@ -116,4 +204,4 @@ def _sweep(question: Question, beam: int, budget: Budget) -> Generator[None, Non
             undecided += float(weights[ranks[:-beam]].sum())
             levels.replace(states[ranks[-beam:]], weights[ranks[-beam:]])
         yield None
-    return between(levels.worked, levels.failed, undecided, levels.size)
+    return undecided
