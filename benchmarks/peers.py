@@ -16,7 +16,9 @@ from workbench.model.network import Network
 def good_order(G, terminals):
     """The links in the engine's own order."""
     network = Network(G)
-    return [network.label(link) for link in component_order(network.structure(terminals), Budget())]
+    return [
+        network.label(link) for link in component_order(network.shape(terminals).problem, Budget())
+    ]
 
 
 def graphillion(order, terminals, p, repeats=1):

@@ -30,7 +30,7 @@ def test_no_frontier_is_too_wide(width, directed, node_p):
     G.add_edges_from(before + after)
     network = Network(G)
     p = dict.fromkeys(before + after, 0) | dict.fromkeys(core.edges, 0.8)
-    problem = network.problem(terminals, p=p, node_p=dict.fromkeys(core, node_p))
+    problem = network.model(terminals, p=p, node_p=dict.fromkeys(core, node_p)).problem
     links = np.array([network.links.find(link)[0] for link in [*before, *core.edges, *after]])
     specification = connectivity(problem, links, Budget())
     assert specification.widths.max() >= width
@@ -62,7 +62,7 @@ def test_a_large_diagram_matches_the_sweep():
 @pytest.mark.parametrize("seed", range(12))
 def test_lone_children_really_equal_no_other(seed, node_p):
     G = nx.random_regular_graph(4, 14, seed=seed)
-    problem = Network(G).problem(list(G)[: (2, 4, 14)[seed % 3]], p=0.8, node_p=node_p)
+    problem = Network(G).model(list(G)[: (2, 4, 14)[seed % 3]], p=0.8, node_p=node_p).problem
     specification = unreduced(problem, Budget())
     assert specification.lone.any()
     hinted = sweep(specification, problem.up, problem.down, Budget())

@@ -26,7 +26,7 @@ SILVA = reference_rows("silva_all_terminal.csv")
 
 def run(method, G, terminals, probabilities=None, **options):
     """Every step, and the reason for stopping."""
-    problem = Network(G).problem(terminals, **(probabilities or {}))
+    problem = Network(G).model(terminals, **(probabilities or {})).problem
     steps, found = METHODS[method](problem, Budget(), **options), []
     while True:
         try:
@@ -113,7 +113,7 @@ def assert_ranked(masks, chances, expected):
 @pytest.mark.parametrize("seed", range(6))
 def test_trees_and_cuts_come_once_each_by_probability(seed):
     network = Network(weighted(seed, 6, 11))
-    problem = graph_reduction(network.problem(None), Budget(), series=False).problem
+    problem = graph_reduction(network.model(None).problem, Budget(), series=False).problem
 
     def minimal(kind):
         return published_minimal_sets("zang", kind, network, problem, None, Budget())
@@ -132,7 +132,7 @@ def test_trees_and_cuts_come_once_each_by_probability(seed):
 def test_two_terminal_cuts_come_once_each_by_probability(directed):
     for seed in range(12):
         network = Network(weighted(seed, 8, 22 if directed else 13, directed))
-        problem = network.problem([0, 7], node_p=0.95 if seed % 2 else 1)
+        problem = network.model([0, 7], node_p=0.95 if seed % 2 else 1).problem
         graph = digraph(problem, split_nodes=True)
         expected = published_minimal_sets("zang", "cuts", network, problem, None, Budget())
         for most in math.inf, 3:

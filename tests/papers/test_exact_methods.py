@@ -57,7 +57,7 @@ def test_all_constructions_give_the_identical_diagram(backend, directed):
     for seed in range(6):
         G = nx.gnm_random_graph(8, 20 if directed else 13, seed=seed, directed=directed)
         for terminals in [0, 7], [0, 3, 5, 7]:
-            problem = Network(G).structure(terminals, node_failures=True)
+            problem = Network(G).shape(terminals, node_failures=True).problem
             with Diagrams(named_order("bfs", problem, Budget()), Budget()) as bdd:
                 names = [n for n in CONSTRUCTIONS if len(terminals) == 2 or "beccuti" not in n]
                 assert len({CONSTRUCTIONS[name](bdd, problem) for name in names}) == 1
@@ -129,7 +129,7 @@ def test_minimal_sets_by_definition(backend, directed, node_failures, terminals)
     for seed in range(6):
         G, chosen = random_case(seed, directed, False, terminals, most_links=6)
         network = Network(G)
-        problem = network.structure(chosen, node_failures)
+        problem = network.shape(chosen, node_failures).problem
         m = problem.link_count
         everything = frozenset(range(problem.component_count if node_failures else m))
         subsets = [

@@ -11,7 +11,7 @@ from workbench.model.network import Network
 
 def resolved(G, terminals, order, node_failures=False):
     network = Network(G)
-    problem = network.structure(terminals, node_failures)
+    problem = network.shape(terminals, node_failures).problem
     return [network.name(c) for c in resolve_order(network, problem, order, Budget())]
 
 

@@ -59,7 +59,7 @@ def draw_function(
 ) -> None:
     """Draw the diagram that a published method builds, without complemented arcs."""
     network = Network(G)
-    problem = network.structure(G.graph["terminals"], node_failures)
+    problem = network.shape(G.graph["terminals"], node_failures).problem
     with Budget() as budget:
         components = resolve_order(network, problem, order, budget)
         nodes = [(len(components), 0, 0), (len(components), 1, 1)]
