@@ -91,3 +91,55 @@ def test_a_closed_pipe_is_no_error_to_report(monkeypatch, capsys):
 @pytest.mark.parametrize(("required", "status"), [("97%", 0), ("0.98", 1)])
 def test_stop_rules_are_alike(command, required, status):
     assert main([*command, "bridge", "--terminals", "1", "4", "--required", required]) == status
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "town.csv").write_text("name,from,to,Duct\na,Dam,Town,east\nb,Well,Town,east\n")
+    (tmp_path / "plants.csv").write_text("node\nDam\nWell\n")
+
+    def answer(line):
+        assert main([*line.split(), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return answer
+
+
+@pytest.mark.parametrize("first", ["any:Dam,Well", "any:sources --add-table sources=plants.csv"])
+def test_any_of_and_risk_groups(run, first):
+    first, _, more = first.partition(" ")
+    question = f"town.csv --terminals {first} Town {more} -p 0.9 --group-q"
+    result = run(f"reliability {question} 10%")
+    assert result["terminals"] == [{"any_of": ["Dam", "Well"]}, "Town"]
+    assert result["reliability"] == pytest.approx(0.99 * 0.9)
+    released = {"network", "reliability", "unreliability", "method", "seconds", "size", "peak_size"}
+    assert released <= result.keys()
+    for flags, expected in (
+        ("east=0.1 --no-risk-groups", 0.99),
+        ("0.1 --risk-group flood=0.5 node:Town", 0.99 * 0.9 * 0.5),
+        ("0.1 --no-risk-groups --risk-group 0.5 a --risk-group 0.5 Town,Well", 1 - 0.55**2),
+    ):
+        assert run(f"reliability {question} {flags}")["reliability"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "flags", ["--risk-group 0.1", "--risk-group e1 e2", "--risk-group 0.1 1,9", "--group-q 0.1"]
+)
+def test_bad_risk_groups(flags, capsys):
+    assert main(["info", "bridge", *flags.split()]) == 2
+    assert "group" in capsys.readouterr().err
+
+
+def test_reading_flags_and_the_account(run, tmp_path, capsys):
+    (tmp_path / "net.txt").write_text("from$to$SLA$stat\n1$2$90$A\n2$1$90$A\n2$3$$A\n1$3$90$B\n")
+    (tmp_path / "km.txt").write_text("5 5 7 9")
+    flags = "net.txt --separator $ --columns p=SLA --units p=% --fill p=0.5 --in-service A "
+    flags += "--reciprocal merge --values length=km.txt"
+    assert run(f"reliability {flags}")["reliability"] == pytest.approx(0.45)
+    info = run(f"info {flags}")
+    assert info["link_attributes"]["length"] == {"count": 2, "min": 5, "max": 7}
+    assert {"table": "", "column": "SLA", "role": "p", "unit": "%"} in info["account"]["used"]
+    assert main(["info", *flags.split()]) == 0
+    assert "1 link, out of service: '1–3'" in capsys.readouterr().out
+    assert main(["convert", *flags.split(), "km.txt", "--to", "csv"]) == 2

@@ -5,9 +5,9 @@ import io
 import unicodedata
 
 import networkx as nx
-import openpyxl
 import pandas as pd
 import pytest
+from table_helpers import saved, workbook
 
 import workbench as wb
 
@@ -24,22 +24,6 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 def links(content, **options):
     G = wb.read(content.encode() if isinstance(content, str) else content, **options)
     return list(G.edges(data=True))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
-def saved(book):
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 SAME_AS_CLEAN = {

@@ -6,7 +6,7 @@ import argparse
 import json
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -18,13 +18,19 @@ if TYPE_CHECKING:
 _NOT_PROVED, INTERRUPTED = 1, 130
 STOP_RULES = ("gap", "relative_gap", "required")
 
+_ANY = "any:"
+_ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\([^()]*\)|[^,])+))')
 _PREFIXES = ("", "k", "m", "g", "t")
 _NUMBER = re.compile(r"([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]{1,4})?) ?(%?)")
 
 
 def add_terminals(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--terminals", nargs="+", metavar="NODE", help="source first; left out, all nodes"
+        "--terminals",
+        nargs="+",
+        metavar="NODE",
+        help="source first; left out, all nodes. any:A,B is any one of A and B, and any:sources "
+        "any of the file's sources",
     )
 
 
@@ -49,16 +55,16 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
 
 def add_stop_rules(parser: argparse._ActionsContainer, complement: str) -> None:
     """The options that end a search for bounds. `complement` names the chance of failing."""
-    parser.add_argument("--gap", type=_fraction, help="stop when the bounds are this close")
+    parser.add_argument("--gap", type=fraction, help="stop when the bounds are this close")
     parser.add_argument(
         "--relative-gap",
-        type=_fraction,
+        type=fraction,
         metavar="GAP",
         help=f"the same, over the mean {complement}",
     )
     parser.add_argument(
         "--required",
-        type=_fraction,
+        type=fraction,
         metavar="PROBABILITY",
         help="stop when this is proved met or missed; the exit status is 1 unless it is met",
     )
@@ -100,21 +106,48 @@ def terminals(G: nx.Graph, arguments: argparse.Namespace) -> list[Hashable] | No
                 "Give --terminals, with the source first."
             )
         return None
-    nodes = list(G)
+    return nodes(G, arguments.terminals)
+
+
+def nodes(G: nx.Graph, texts: Iterable[str]) -> list[Hashable]:
+    """The node that each text names, or for "any:A,B" an `AnyOf`."""
+    from workbench.model.terminals import AnyOf
+
     by_text: dict[str, Hashable]
-    by_text = {str(node).replace(" ", ""): node for node in nodes if isinstance(node, tuple)}
-    by_text |= {str(node): node for node in nodes}
-    by_text |= {node: node for node in nodes if isinstance(node, str)}
-    return [by_text.get(text, text) for text in arguments.terminals]
+    by_text = {str(node).replace(" ", ""): node for node in G if isinstance(node, tuple)}
+    by_text |= {str(node): node for node in G}
+    by_text |= {node: node for node in G if isinstance(node, str)}
+
+    def named(text: str) -> Hashable:
+        if text in by_text or not text.startswith(_ANY):
+            return by_text.get(text, text)
+        if (names := text.removeprefix(_ANY)) == "sources" and names not in by_text:
+            if not G.graph.get("sources"):
+                raise InputError("The network has no sources of its own. List them: any:A,B.")
+            return AnyOf(G.graph["sources"])
+        return AnyOf([by_text.get(name, name) for name in comma_separated(names)])
+
+    return list(map(named, texts))
+
+
+def comma_separated(text: str) -> list[str]:
+    """The items. One that has a comma stands in quotation marks, or is like (0, 1).
+
+    >>> comma_separated('Dam, "Well, old",(0,1)')
+    ['Dam', 'Well, old', '(0,1)']
+    """
+    return [(inside or bare).strip() for inside, bare in _ITEM.findall(text)]
 
 
 def print_json(fields: Mapping[str, Any]) -> None:
     """Print strict JSON, in which an infinite or undefined number is null."""
+    from workbench.model.result import plain
+
     finite = {
         name: None if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in fields.items()
     }
-    print(json.dumps(finite, default=str))
+    print(json.dumps(finite, default=plain))
 
 
 def number_or_attribute(text: str) -> float | str:
@@ -130,7 +163,7 @@ def _exact(text: str) -> Decimal | None:
     return Decimal(match[1].replace(",", ".")).scaleb(-2 if match[2] else 0) if match else None
 
 
-def _fraction(text: str) -> float:
+def fraction(text: str) -> float:
     try:
         return float(text if (value := _exact(text)) is None else value)
     except ValueError:

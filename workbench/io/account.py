@@ -17,7 +17,7 @@ _REMARKS = ("left_out", "merged", "assumed", "warnings")
 
 @dataclass(frozen=True)
 class Use:
-    """A column or an attribute, and its role. One without a role is kept under its own name."""
+    """A column or an attribute, and its role. The role is empty if it has none."""
 
     table: str
     column: str
@@ -53,7 +53,7 @@ class Account:
             if roles := [str(use) for use in uses if use.role]:
                 rows.append(("used", where + ", ".join(roles)))
             if others := [repr(use.column) for use in uses if not use.role]:
-                rows.append(("kept, no role", where + ", ".join(others)))
+                rows.append(("no role", where + ", ".join(others)))
         for kind in _REMARKS:
             rows += [(kind.replace("_", " ").rstrip("s"), text) for text in getattr(self, kind)]
         return rows
@@ -85,7 +85,7 @@ def account_of(G: nx.Graph) -> Account | None:
     How the network was read
       format         table, separated by ','
       used           'From' as source, 'To' as target, 'Length (mi)' as length (mi)
-      kept, no role  'Owner'
+      no role        'Owner'
     """
     require_graph(G)
     return getattr(G, _ATTRIBUTE, None)

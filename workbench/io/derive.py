@@ -195,7 +195,8 @@ def _on_globe(network: Network, link: int, node: int) -> tuple[float, float]:
 
 
 def _amount(what: str, value: Any) -> float:
-    if not is_number(value) or not 0 <= value < math.inf:
+    never_fails = "mtbf" in what.split()[0] and is_number(value) and value == math.inf
+    if not (never_fails or (is_number(value) and 0 <= value < math.inf)):
         raise InputError(f"{what} must be a finite number, 0 or more, not {value!r}.")
     return float(value)
 
@@ -221,4 +222,5 @@ def _node_times(nodes: Components, name: str, given: Amount | None) -> list[Any]
 def _store_availability(components: Components, index: int, up: float, down: float) -> None:
     if up + down == 0:
         raise InputError(f"The mtbf and the mttr of {components.describe(index)} are both 0.")
-    components.attributes[index].update(p=up / (up + down), q=down / (up + down))
+    p = 1.0 if up == math.inf else up / (up + down)
+    components.attributes[index].update(p=p, q=down / (up + down))

@@ -41,6 +41,16 @@ class Draft:
     both_ways: Container[int] = ()
     #: By link number: why it is no part of the network, such as "out of service".
     absent: dict[int, str] = field(default_factory=dict)
+    #: The identifiers of the nodes that are out of service. Their links go with them.
+    absent_nodes: set[Hashable] = field(default_factory=set)
+    #: By link number: how many parallel links it stands for. They share its capacity.
+    circuits: dict[int, int] = field(default_factory=dict)
+    #: Whether `directed=True` leaves the two-way links so, even if there are no others.
+    states_directions: bool = False
+    #: Whether the reader has applied `columns=` and `units=` itself, as those of tables do.
+    has_roles: bool = False
+    #: "" if the links have failure rates, and "node_" if the nodes do.
+    rated: set[str] = field(default_factory=set)
     #: The identifiers of the nodes that supply the others.
     sources: list[Hashable] = field(default_factory=list)
 
@@ -74,6 +84,13 @@ class Draft:
         if len(self.links) > limits.MOST_LINKS:
             limits.require_size(links=len(self.links))
 
+    def node_names(self) -> list[Any]:
+        return list(self.nodes) if self.names is None else self.names
+
+    def identifiers(self) -> dict[str, Hashable]:
+        """The nodes' identifiers, by their names as text."""
+        return dict(zip(map(str, self.node_names()), self.nodes, strict=True))
+
     def leave_out(self, reason: str) -> None:
         """Keep the link that was added last out of the network, and say so in the account."""
         self.absent[len(self.links) - 1] = reason
@@ -102,14 +119,18 @@ class Draft:
     def build(self, options: Options) -> nx.Graph:
         """The graph: a multigraph only if links are parallel."""
         limits.require_size(len(self.nodes), len(self.links))
-        names = list(self.nodes) if self.names is None else self.names
-        name_of = dict(zip(self.nodes, names, strict=True))
+        name_of = dict(zip(self.nodes, self.node_names(), strict=True))
         tails, heads = self._named(self.tails, name_of), self._named(self.heads, name_of)
+        self._drop_absent_nodes(name_of, options)
         if self.sources:
-            self.graph["sources"] = [name_of[node] for node in dict.fromkeys(self.sources)]
+            self.graph["sources"] = [
+                name_of[v] for v in dict.fromkeys(self.sources) if v in name_of
+            ]
         self._account_for_absent(tails, heads, options)
         present = [i for i in range(len(self.links)) if i not in self.absent]
         directed, kept, two_way = directions.settle(self, present, options)
+        if self.circuits:
+            kept, two_way = self._multiplied(kept, two_way, tails, heads, options)
         tails, heads = (
             [one[i] for i in kept] + [other[i] for i in two_way]
             for one, other in ((tails, heads), (heads, tails))
@@ -119,9 +140,9 @@ class Draft:
         def empty(kind: type[nx.Graph]) -> nx.Graph:
             G = kind()
             G.graph.update(self.graph)
-            G.add_nodes_from(names)
-            for name, attributes in zip(names, self.nodes.values(), strict=True):
-                if attributes:
+            G.add_nodes_from(name_of.values())
+            for node, name in name_of.items():
+                if attributes := self.nodes[node]:
                     G.nodes[name].update(attributes)
             return G
 
@@ -137,6 +158,41 @@ class Draft:
         if not directed and options.reciprocal is None:
             directions.warn_if_listed_both_ways(tails, heads, options)
         return G
+
+    def _drop_absent_nodes(self, name_of: dict[Hashable, Any], options: Options) -> None:
+        if not self.absent_nodes:
+            return
+        names = [name_of.pop(node) for node in self.nodes if node in self.absent_nodes]
+        options.left_out.append(f"{counted(len(names), 'node')}, out of service: {listed(names)}.")
+        for i, ends in enumerate(zip(self.tails, self.heads, strict=True)):
+            if not self.absent_nodes.isdisjoint(ends):
+                self.absent.setdefault(i, "at a node that is out of service")
+
+    def _multiplied(
+        self, kept: list[int], back: list[int], tails: list[Any], heads: list[Any], options: Options
+    ) -> tuple[list[int], list[int]]:
+        """The same lists of link numbers, with those of a new link for each further circuit."""
+        copies: dict[int, list[int]] = {}
+        for i in (i for i in kept if i in self.circuits):
+            data, count = self.links[i], self.circuits[i]
+            if isinstance(data.get("capacity"), int | float):
+                data["capacity"] /= count
+                options.assumed.append("Parallel circuits share their row's capacity equally.")
+            copies[i] = list(range(len(self.links), len(self.links) + count - 1))
+            for n in range(2, count + 1):
+                self.links.append(
+                    data | ({"name": f"{data['name']} ({n})"} if "name" in data else {})
+                )
+                tails.append(tails[i])
+                heads.append(heads[i])
+        if copies:
+            total = len(copies) + sum(map(len, copies.values()))
+            options.assumed.append(
+                f"The circuits of {counted(len(copies), 'row')} are {total:,} parallel links, "
+                "which fail independently."
+            )
+        kept, back = ([j for i in part for j in (i, *copies.get(i, ()))] for part in (kept, back))
+        return kept, back
 
     def _account_for_absent(self, tails: list[Any], heads: list[Any], options: Options) -> None:
         for reason in dict.fromkeys(self.absent.values()):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -17,11 +17,18 @@ class Options:
     format: str | None = None
     directed: bool | None = None
     columns: Mapping[str, Any] = field(default_factory=dict)
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
     encoding: str | None = None
     decimal: str | None = None
     reciprocal: str | None = None
     tolerance: float | None = None
+    separator: str | None = None
+    quote: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    fill: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+    in_service: Sequence[Any] | None = None
+    group_q: Any = None
     #: Interpretations that the user should know of. They are issued once reading has succeeded.
     warnings: list[str] = field(default_factory=list)
     #: The rest of the account: columns by `use`, and whole sentences.
@@ -33,13 +40,16 @@ class Options:
     table: str = ""
 
     def use(self, column: str, role: str = "", unit: str = "", table: str = "") -> None:
-        """Note a column's role, and its unit in the file."""
+        """Note a column's role, and its unit in the file. A role outweighs a note of none."""
         self.used.append(Use(table or self.table, str(column), role, unit))
 
     def account(self, file: str, format: str) -> Account:
-        parts: tuple[list[Any], ...]
-        parts = (self.used, self.left_out, self.merged, self.assumed, self.warnings)
-        return Account(file, format, *(tuple(dict.fromkeys(part)) for part in parts))
+        by_column: dict[tuple[str, str], list[Use]] = {}
+        for use in dict.fromkeys(self.used):
+            by_column.setdefault((use.table, use.column), []).append(use)
+        used = (use for uses in by_column.values() for use in uses if use.role or len(uses) == 1)
+        remarks = (self.left_out, self.merged, self.assumed, self.warnings)
+        return Account(file, format, tuple(used), *(tuple(dict.fromkeys(r)) for r in remarks))
 
 
 def counted(count: int, thing: str) -> str:

@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from workbench.io import limits
+from workbench.io import arguments, limits
 from workbench.io.account import attach
 from workbench.io.draft import Draft
 from workbench.io.files import portable, registry
 from workbench.io.files.document import Document, blaming
 from workbench.io.files.source import name_of
-from workbench.io.meaning import conventions
+from workbench.io.meaning import additions, conventions
 from workbench.io.options import Options, listed
-from workbench.io.roles import LINK_ROLES, NODE_KEYS, folded
-from workbench.io.tables import header, links, matrix
+from workbench.io.roles import NODE_KEYS, folded
+from workbench.io.tables import book, links
 from workbench.io.tables import nodes as node_table
 from workbench.io.tables.grid import Grid
-from workbench.model.errors import InputError, WorkbenchWarning, require_choice
-from workbench.model.probability import is_number
-
-_NODE_SHEETS = ("nodes", "node", "vertices", "buses", "sites")
+from workbench.model.errors import InputError, WorkbenchWarning
 
 
 def read(
@@ -36,87 +32,113 @@ def read(
     directed: bool | None = None,
     columns: Mapping[str, Any] | None = None,
     nodes: Any = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     reciprocal: str | None = None,
     tolerance: float | None = None,
+    separator: str | None = None,
+    quote: str | None = None,
+    units: Mapping[str, str] | None = None,
+    fill: Mapping[str, Any] | None = None,
+    values: Mapping[str, Any] | None = None,
+    in_service: Sequence[Any] | None = None,
+    group_q: float | Mapping[str, float] | None = None,
 ) -> nx.Graph:
-    """The network in a file: a link table, a matrix, GML, GraphML, SNDlib, Pajek or JSON.
+    """The network in a table, a matrix, a graph file or an engineer's model.
 
-    `source` is a path, bytes, an open file, a DataFrame or a square array. Its content decides
-    the format, unless `format` does. Nodes are named by their labels, and the result is a
-    multigraph only if links are parallel.
+    `source` is a path, bytes, an open file, a DataFrame or a square array; or several tables, as
+    a folder, a list, or a mapping such as {"links": ..., "nodes": ..., "generators": ...}. Its
+    content decides the format, unless `format` does. Nodes are named by their labels, and the
+    result is a multigraph only if links are parallel. `wb.account_of(G)` tells how it was read.
 
-    `directed` overrides the file's direction. `columns` maps roles to columns or attributes,
-    as in {"source": "A", "target": "B", "p": "Uptime"}; None turns a role off. `nodes` is a
-    table of node probabilities and positions. `sheet`, `encoding` and `decimal` ("." or ",")
-    settle what a file leaves open. docs/file-formats.md has the details.
+    - `columns` maps roles to columns or attributes, as in {"source": "A", "p": "Uptime"}. None
+      turns a role off. `units` and `fill` have the same keys.
+    - `units` is for columns that state none: {"p": "%", "length": "mi", "mttr": "days",
+      "failure_rate": "per km and year"}.
+    - `fill` gives a value to the links or nodes that have none: {"p": 0.99, "node_mttr": 8}.
+    - `values` adds a column, as a list or a file with one value for each link in the file's order:
+      {"p": "net.prob"}. Rows that are out of service count.
+    - `in_service` lists the values of a status column that mean a link is there.
+    - `group_q` is the probability that a risk group is struck: a number, or a mapping by name.
+    - `directed` overrides the file's direction. `reciprocal` is "merge" if u-v and v-u are one
+      link, and "keep" if they are two.
+    - `nodes` is a table of the nodes. `sheet` names the sheet of links, or lists several.
+    - `encoding`, `decimal` ("." or ","), `separator` (one character; " " is any white space) and
+      `quote` (one character, or "" for none) settle what text leaves open.
+    - `tolerance` joins the ends of lines that nearly meet, in formats such as GeoJSON.
 
-    >>> G = read(b"From;To;Availability\\nNA;007;99,9%\\n")
+    >>> G = read(b"From;To;SLA\nNA;007;99,9\n", columns={"p": "SLA"}, units={"p": "%"})
     >>> list(G.edges(data=True))
     [('NA', '007', {'p': 0.999})]
     """
-    if format is not None:
-        require_choice("format", format, registry.names())
-    if decimal is not None:
-        require_choice("decimal", decimal, (".", ","))
-    if reciprocal is not None:
-        require_choice("reciprocal", reciprocal, ("merge", "keep"))
-    if tolerance is not None and not (is_number(tolerance) and 0 <= tolerance < math.inf):
-        raise InputError(f"tolerance must be a distance, 0 or more, not {tolerance!r}.")
-    if directed not in (None, True, False):
-        raise InputError(f"directed must be True, False or None, not {directed!r}.")
-    if encoding is not None and not isinstance(encoding, str):
-        raise InputError(f"encoding must be a name such as 'cp1250', not {encoding!r}.")
-    if columns is not None and not isinstance(columns, Mapping):
-        raise InputError("columns must map roles to columns, as in {'source': 'A', 'target': 'B'}.")
-    for role in columns or ():
-        require_choice("role in columns=", role, (*LINK_ROLES, *NODE_KEYS))
-    directed = None if directed is None else bool(directed)
     options = Options(
-        format, directed, dict(columns or {}), sheet, encoding, decimal, reciprocal, tolerance
+        format=format,
+        directed=directed,
+        columns={} if columns is None else columns,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        reciprocal=reciprocal,
+        tolerance=tolerance,
+        separator=separator,
+        quote=quote,
+        units={} if units is None else units,
+        fill={} if fill is None else fill,
+        values={} if values is None else values,
+        in_service=in_service,
+        group_q=group_q,
     )
     G = read_quietly(source, options, nodes)
     name = name_of(source)
-    for message in options.warnings:
+    for message in dict.fromkeys(options.warnings):
         warnings.warn(f"{name}: {message}" if name else message, WorkbenchWarning, stacklevel=2)
     return G
 
 
 def read_quietly(source: Any, options: Options, nodes: Any = None) -> nx.Graph:
     """`read`, with its warnings left in `options`."""
+    options, name = arguments.checked(options), name_of(source)
+    if _is_square_array(source) and not (options.format or links.wants_links(options)):
+        options = replace(options, format="matrix")
     with limits.bulk_allocation():
-        with blaming(name_of(source)):
-            if _is_square_array(source) and not (options.format or _wants_links(options)):
-                options = replace(options, format="matrix")
+        with blaming(name):
             document = Document(source, options)
             format = registry.format_of(document, options.format)
             if options.tolerance is not None and not (format and "tolerance" in format.takes):
                 raise InputError("tolerance= is for files of lines with coordinates, as GeoJSON.")
-            grid = node_grid = None
-            if format is None and document.sheets:
-                grid, node_grid = _link_sheet(document.sheets, options)
-            own = options
-            if nodes is not None or node_grid is not None:
-                # The choices about nodes are about the node table.
-                about_links = {k: v for k, v in options.columns.items() if k not in NODE_KEYS}
-                own = replace(options, columns=about_links)
-            if format is None:
-                grid = grid or document.table()
-                draft, verbatim = _from_table(grid, own), False
-                title = document.kind + f", separated by {grid.delimiter!r}" * bool(document.text)
-            else:
+            own = options if nodes is None else _about_links(options)
+            other_sheets: list[str] = []
+            verbatim, title = False, document.kind
+            if format is not None:
                 draft, title = format.read(document, own), format.title
-                verbatim = _interpret(draft, format, own)
+                verbatim = not draft.has_roles and _interpret(draft, format, own)
+            elif document.sheets:
+                draft, other_sheets = book.read_links(document, own)
+            else:
+                grid = document.table()
+                draft = links.read(grid, _about_links(options))
+                title += f", separated by {grid.delimiter!r}" * bool(document.text)
+        if nodes is not None:
+            with blaming(name_of(nodes) or "The node table"):
+                node_table.apply(draft, _node_grid(nodes, options), replace(options, table="nodes"))
+        with blaming(name):
+            if other_sheets:
+                book.add_others(draft, document, other_sheets, options, nodes is not None)
+            if options.values:
+                additions.add_values(draft, options)
+            additions.complete(draft, options)
+            arguments.require_used(options)
             G = draft.build(options)
-        if nodes is not None or node_grid is not None:
-            with blaming(name_of(source if nodes is None else nodes) or "The node table"):
-                grid = node_grid if nodes is None else _node_grid(nodes, options)
-                node_table.apply(G, grid or Grid(), replace(options, table="nodes"))
         if not verbatim:
             conventions.add_missing_lengths(G, options)
     return attach(G, options.account(document.name, title))
+
+
+def _about_links(options: Options) -> Options:
+    """Without the choices that are meant for a node table."""
+    columns = {key: column for key, column in options.columns.items() if key not in NODE_KEYS}
+    return replace(options, columns=columns)
 
 
 def _is_square_array(source: Any) -> bool:
@@ -124,15 +146,12 @@ def _is_square_array(source: Any) -> bool:
     return numeric and source.ndim == 2 and source.shape[0] == source.shape[1]
 
 
-def _wants_links(options: Options) -> bool:
-    return options.format == "edgelist" or bool(options.columns.keys() & {"source", "target"})
-
-
 def _interpret(draft: Draft, format: registry.Format, options: Options) -> bool:
     """Give the attributes their roles. Returns whether `write` made the file, which needs none."""
     verbatim = portable.MANIFEST in draft.graph
     if verbatim:
         portable.restore(draft)
+        options.assumed.append("wb.write made the file, so every attribute keeps its own name.")
     if format.guesses_roles and not verbatim:
         conventions.adopt(draft, options)
     else:
@@ -140,49 +159,12 @@ def _interpret(draft: Draft, format: registry.Format, options: Options) -> bool:
     return verbatim
 
 
-def _from_table(grid: Grid, options: Options) -> Draft:
-    if not grid.rows or not grid.rows[0]:
-        raise InputError("There are no rows with links.")
-    wants_links = _wants_links(options)
-    layout = None if options.format == "matrix" else header.named_header(grid, options.columns)
-    # A matrix of nodes "a" and "b" has what looks like a header, but it has it beside it too.
-    found = None if wants_links else matrix.find(grid, options)
-    if found and (layout is None or found.framed):
-        draft = matrix.parse(found, options, grid.delimiter)
-        conventions.adopt_attributes(draft, options)
-        return draft
-    if not wants_links:
-        matrix.refuse_if_incomplete(grid)
-    if options.format == "matrix":
-        raise InputError(
-            f"This is no square matrix: it has {len(grid.rows):,} rows, up to row "
-            f"{grid.numbers[-1]}, and {max(map(len, grid.rows)):,} columns."
-        )
-    return links.parse(grid, layout or header.unnamed_layout(grid, options), options)
-
-
-def _link_sheet(sheets: Mapping[str, Grid], options: Options) -> tuple[Grid, Grid | None]:
-    """The sheet with the links, and the one with the nodes if there is one."""
-    node_sheet = next((name for name in sheets if folded(name) in _NODE_SHEETS), None)
-    if options.sheet is not None:
-        require_choice("sheet", options.sheet, sheets)
-        names = [options.sheet]
-    else:
-        others = [name for name in sheets if name != node_sheet] or list(sheets)
-        names = [name for name in others if header.named_header(sheets[name], options.columns)]
-        tabular = [name for name in others if any(len(row) > 1 for row in sheets[name].rows)]
-        names = names or tabular or others
-    if len(names) > 1:
-        raise InputError(f"The links could be in the sheets {listed(names, 20)}. Give sheet=.")
-    return sheets[names[0]], None if node_sheet in (None, names[0]) else sheets[str(node_sheet)]
-
-
 def _node_grid(source: Any, options: Options) -> Grid:
     # A DataFrame's index may name the nodes, but as a column it would shift the columns' numbers.
     by_number = any(str(options.columns.get(key)).isdigit() for key in NODE_KEYS)
     document = Document(source, replace(options, format=None), keep_index=not by_number)
     if sheets := document.sheets:
-        names = [name for name in sheets if folded(name) in _NODE_SHEETS] or list(sheets)
+        names = [name for name in sheets if folded(name) in book.NODE_SHEETS] or list(sheets)
         if len(names) != 1:
             raise InputError(f"One of the sheets must be called 'nodes': {listed(sheets)}.")
         return sheets[names[0]]

@@ -7,16 +7,23 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from workbench.io.meaning.numerals import narrow
 from workbench.io.options import Options, listed, quoted
 from workbench.model.errors import InputError, did_you_mean
 
 LINK_QUANTITIES = ("p", "q", "length", "capacity", "mtbf", "mttr")
 NODE_QUANTITIES = ("p", "q", "mtbf", "mttr", "longitude", "latitude", "x", "y")
-LINK_ROLES = ("source", "target", "name", "directed", *LINK_QUANTITIES)
+#: The roles that meaning/facts.py gives.
+LINK_FACTS = (
+    *("in_service", "circuits", "failure_rate"),
+    *("risk_groups", "risk_group_p", "risk_group_q"),
+)
+NODE_FACTS = (*(role for role in LINK_FACTS if role != "circuits"), "demand", "is_source")
+LINK_ROLES = ("source", "target", "name", "directed", *LINK_QUANTITIES, *LINK_FACTS)
 #: The keys of `columns=` that are about nodes, and the role that each stands for.
 NODE_KEYS = {
-    **{role: role for role in ("node", "longitude", "latitude", "x", "y")},
-    **{f"node_{role}": role for role in ("p", "q", "mtbf", "mttr")},
+    f"node_{role}" if role in LINK_ROLES else role: role
+    for role in ("node", *NODE_QUANTITIES, *NODE_FACTS)
 }
 
 _KILOMETRES = {
@@ -38,7 +45,7 @@ _MEGABITS = {
     for ending in ("bps", "bit/s", "b/s", "bit", "")
     if prefix + ending
 }
-_PERCENT = dict.fromkeys(("%", "percent", "pct"), 0.01)
+_PERCENT = dict.fromkeys(("%", "percent", "per cent", "pct"), 0.01)
 #: For each role, the units that it may come in, as multiples of the unit that is stored.
 UNITS = {
     **{"p": _PERCENT, "q": _PERCENT, "length": _KILOMETRES, "capacity": _MEGABITS},
@@ -64,13 +71,18 @@ _SPELLINGS = {
     "y": "y posy ycoord",
 }
 _ROLE_OF = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
-_NODE_WORDS = {"node", "bus", "vertex", "site", "station", "city", "router", "endpoint", "point"}
+NODE_WORDS = {"node", "bus", "vertex", "site", "station", "city", "router", "endpoint", "point"}
 _LINK_WORDS = {"link", "edge", "line"}
-_FILLERS = _NODE_WORDS | _LINK_WORDS | {"id", "name", "number", "no", "label", "in"}
+_FILLERS = NODE_WORDS | _LINK_WORDS | {"id", "name", "number", "no", "label", "in"}
 # What may stand in brackets after a probability's heading, and leave its meaning as it is.
 _PLAIN_REMARKS = {"", "-", "0-1", "0–1", "0..1", "0,1", "fraction", "pu", "p.u.", *_PERCENT}
 _OWN_REMARKS = {"p": {"p", "r", "a", "up", "success", "working"}, "q": {"q", "u", "down"}}
-_END_PAIRS = (("0", "1"), ("1", "2"), ("a", "b"), ("a", "z"), ("u", "v"), ("i", "j"), ("s", "t"))
+_END_PAIRS = (
+    *(("0", "1"), ("1", "2"), ("a", "b"), ("a", "z"), ("u", "v"), ("i", "j"), ("s", "t")),
+    *(("upstream", "downstream"), ("sending", "receiving"), ("hv", "lv"), ("init", "term")),
+)
+_END_WORDS = _FILLERS | {"end", "nodes", "junction", "substation"}
+_POWER = re.compile(r"[kmg]?(?:w|va|var)|p\.?u\.?", re.IGNORECASE)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -98,13 +110,13 @@ def unclear(problem: str, header: Sequence[str], example: Mapping[str, object]) 
 
 
 def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETED.sub(" ", heading[:200]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETED.sub(" ", narrow(heading[:200])))
     return re.findall(r"[^\W\d_]+|\d+|%", spaced.casefold())
 
 
 def unit_of(heading: str, role: str) -> str:
     """The unit in a heading such as "Length (mi)" or "length_km", as written; or nothing."""
-    if bracketed := _BRACKETED.search(heading[:200]):
+    if bracketed := _BRACKETED.search(narrow(heading[:200])):
         return bracketed[1].strip().removeprefix("in ")
     words = words_of(heading)
     return words[-1] if len(words) > 1 and words[-1] in UNITS.get(role, ()) else ""
@@ -114,6 +126,8 @@ def role_of(heading: str) -> str | None:
     """The role that a heading usually stands for."""
     role = _role_without_brackets(heading)
     remark = unit_of(heading, role or "").casefold()
+    if remark in ("pu", "p.u.") and words_of(heading) in (["p"], ["q"]):
+        return None  # real or reactive power
     if role in ("p", "q") and remark not in _PLAIN_REMARKS | _OWN_REMARKS[role]:
         # "P(fail)" is the opposite of p, and "q (ppm)" or "P (MW)" is no probability at all.
         in_words = _BRACKETED.sub(r" \1 ", heading[:200])
@@ -137,7 +151,7 @@ def _role_without_brackets(heading: str) -> str | None:
 def _role_among(heading: str, prefix: str) -> str | None:
     """`role_of`, but "Node reliability" is not that of a link, nor the other way round."""
     role, words = role_of(heading), set(words_of(heading))
-    foreign = words & (_LINK_WORDS if prefix else _NODE_WORDS)
+    foreign = words & (_LINK_WORDS if prefix else NODE_WORDS)
     return None if foreign and role in ("p", "q", "mtbf", "mttr") else role
 
 
@@ -149,10 +163,13 @@ def warn_of_unused_probability(
         return
     for heading in header:
         role = _role_without_brackets(heading)
-        if role in ("p", "q") and _role_among(heading, prefix) is None:
+        if "sla" in words_of(heading)[:1] and words_of(heading)[1:] in ([], ["%"]):
+            role = "p"
+        is_power = prefix and _POWER.fullmatch(unit_of(heading, ""))
+        if role in ("p", "q") and _role_among(heading, prefix) is None and not is_power:
             options.warnings.append(
                 f"{quoted(heading)} was not taken as {prefix}{role}. If it holds such "
-                f"probabilities, unscaled, give columns={ {prefix + role: heading}!r}."
+                f"probabilities, give columns={ {prefix + role: heading}!r}."
             )
             return
 
@@ -165,14 +182,16 @@ def is_identifier(heading: str) -> bool:
 
 def paired_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The places of a pair of headings such as "Node A" and "Node B", or "u" and "v"."""
-    marks = [
-        "".join(word for word in words_of(heading) if word not in _FILLERS and word != "end")
-        for heading in header
-    ]
+    marks = ["".join(w for w in _end_words(name) if w not in _END_WORDS) for name in header]
     for first, second in _END_PAIRS:
         if marks.count(first) == marks.count(second) == 1:
             return marks.index(first), marks.index(second)
     return None
+
+
+def _end_words(heading: str) -> list[str]:
+    words = words_of(heading)
+    return words[2:] if words[:2] == ["v", "id"] and words[2:] else words  # GridKit's vertices
 
 
 def folded(heading: object) -> str:
@@ -184,7 +203,7 @@ def assign(
 ) -> dict[str, int]:
     """The column of each role: as chosen, or else by its heading. None turns a role off."""
     found = {
-        role: _position(header, _key(prefix, role), column)
+        role: _position(header, key_of(prefix, role), column)
         for role, column in chosen.items()
         if role in roles and column is not None
     }
@@ -202,7 +221,7 @@ def assign(
             raise unclear(
                 f"More than one column could be {role}: {listed(header[i] for i in candidates)}.",
                 header,
-                {_key(prefix, role): header[candidates[0]]},
+                {key_of(prefix, role): header[candidates[0]]},
             )
         if candidates:
             found[role] = (exact or candidates)[0]
@@ -214,13 +233,16 @@ def node_choices(columns: Mapping[str, Any]) -> dict[str, Any]:
     return {role: columns[key] for key, role in NODE_KEYS.items() if key in columns}
 
 
-def _key(prefix: str, role: str) -> str:
+def key_of(prefix: str, role: str) -> str:
+    """The key of `columns=` for a role of the links, or with the prefix "node_" of the nodes."""
     return role if role in NODE_KEYS else prefix + role
 
 
 def _position(header: Sequence[str], key: str, column: object) -> int:
     matches = [i for i, name in enumerate(header) if name == str(column)]
     matches = matches or [i for i, name in enumerate(header) if folded(name) == folded(column)]
+    if not matches and not str(column).isdigit():  # a row of units lengthens the headings
+        matches = [i for i, name in enumerate(header) if name.startswith(f"{column} (")]
     if len(matches) == 1:
         return matches[0]
     if not matches and str(column) in map(str, range(1, len(header) + 1)):

@@ -6,19 +6,19 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from workbench.cli.network import add_network, open_network
+from workbench.cli.network import add_network, files_read, open_network
 from workbench.cli.options import add_json, print_json
 from workbench.model.errors import InputError
 
 
 def register(subparsers: Any) -> None:
-    parser = subparsers.add_parser("convert", help="save a network as GraphML, GML, JSON or CSV")
+    parser = subparsers.add_parser("convert", help="save a network in another format")
     add_network(parser)
     parser.add_argument("output", metavar="OUTPUT", help="the file to write")
     parser.add_argument(
         "--to",
-        choices=["graphml", "gml", "json", "csv"],
-        help="the format to write; left out, the extension decides",
+        metavar="FORMAT",
+        help="graphml, gml, json, csv, dot or geojson; left out, the extension decides",
     )
     parser.add_argument("--write-nodes", metavar="FILE", help="with CSV, also write a node table")
     add_json(parser)
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     if "-" in (arguments.output, arguments.write_nodes):
         raise InputError("convert writes files, and not to standard output. Give a file's name.")
-    inputs = [Path(name) for name in (arguments.network, arguments.nodes) if name]
+    inputs = files_read(arguments)
     for output in (Path(name) for name in (arguments.output, arguments.write_nodes) if name):
         if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
             raise InputError(f"Writing {str(output)!r} would replace the file that is being read.")

@@ -17,16 +17,21 @@ _NAMES_SHOWN = 10
 
 
 def register(subparsers: Any) -> None:
-    parser = subparsers.add_parser("info", help="describe a network: its size and its attributes")
+    parser = subparsers.add_parser(
+        "info", help="describe a network: its size, its attributes and how it was read"
+    )
     add_network(parser)
     add_json(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    summary = _summary(open_network(arguments))
+    from workbench.io.account import account_of
+
+    G = open_network(arguments)
+    summary, account = _summary(G), account_of(G)
     if arguments.json:
-        print_json(summary)
+        print_json(summary | {"account": account and account.to_dict()})
         return
     for name, value in summary.items():
         if name.endswith("_attributes"):
@@ -35,11 +40,14 @@ def run(arguments: argparse.Namespace) -> None:
                 span = f", from {facts['min']!r} to {facts['max']!r}" if "min" in facts else ""
                 _print(label, f"on {facts['count']:,}{span}")
         elif isinstance(value, list):
-            more = name == "first_nodes" and summary["nodes"] > len(value)
-            _print(name.replace("_", " "), ", ".join(map(str, value)) + ", …" * more)
+            count = len(G) if name == "first_nodes" else len(value)
+            more = f", … ({count:,} in all)" * (count > _NAMES_SHOWN)
+            _print(name.replace("_", " "), ", ".join(map(str, value[:_NAMES_SHOWN])) + more)
         else:
             shown = ("no", "yes")[value] if isinstance(value, bool) else value
             _print(name.replace("_", " "), str(shown))
+    if account is not None:
+        print(f"\n{account!r}")
 
 
 def _print(label: str, text: str) -> None:
@@ -50,10 +58,14 @@ def _print(label: str, text: str) -> None:
 def _summary(G: nx.Graph) -> dict[str, Any]:
     import networkx as nx
 
+    from workbench.model.risk import STORED, carries_groups
+
     directed, links = G.is_directed(), G.number_of_edges()
     pairs = {pair if directed else frozenset(pair) for pair in G.edges()}
     parts = nx.weakly_connected_components(G) if directed else nx.connected_components(G)
-    described = ("terminals", "length_unit", "capacity_unit", "note", "capacity_note")
+    units = ("length_unit", "capacity_unit", "demand_unit")
+    described = ("terminals", "sources", *units, "note", "capacity_note")
+    groups = list(G.graph[STORED]) if carries_groups(G) else []
     return {
         **({"name": G.name} if G.name else {}),
         "nodes": len(G),
@@ -67,6 +79,7 @@ def _summary(G: nx.Graph) -> dict[str, Any]:
         "link_attributes": _attributes([data for _, _, data in G.edges(data=True)]),
         "node_attributes": _attributes([data for _, data in G.nodes(data=True)]),
         **{name: G.graph[name] for name in described if name in G.graph},
+        **({"risk_groups": groups} if groups else {}),
     }
 
 

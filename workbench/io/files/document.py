@@ -1,4 +1,4 @@
-"""An opened source: text, one table, or the sheets of a workbook or a folder."""
+"""An opened source: text, one table, or the sheets of a workbook, a folder or a list of tables."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ import numpy as np
 
 from workbench.io import limits
 from workbench.io.files.source import content_of, name_of, text_of
+from workbench.io.meaning.labels import unique_names
 from workbench.io.options import Options
 from workbench.io.tables import delimited, workbook
 from workbench.io.tables.grid import Grid, cell_text
@@ -24,6 +25,7 @@ from workbench.model.errors import InputError
 #: A pattern for the white space and the comment lines at the start of a file.
 COMMENTS = r"(?:\s|[#%][^\n]*+)*+"
 _JSON = r"\s*+(?:\{\s*+(?:[\"}]|$)|\[\s*+[\[{])"
+_NO_TABLE = COMMENTS + r"(?:<[?!a-z]|\*[a-z]|(?:creator.*\s+)?(?:di)?graph\s*[\[{])"
 _START = 1 << 16
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
@@ -43,6 +45,8 @@ class Document:
         self.sheets: Mapping[str, Grid] = {}
         #: What the account calls the container.
         self.kind = "table"
+        #: Whether the caller listed the tables, so that each is meant to be used.
+        self.is_list = isinstance(source, list | tuple | Mapping)
         self._options = options
         self._open(source, keep_index)
 
@@ -53,6 +57,8 @@ class Document:
             limits.require_table(*source.shape)
             rows = [list(map(cell_text, row)) for row in source.tolist()]
             self.grid, self.kind = Grid(rows, list(range(1, len(rows) + 1))), "array"
+        elif self.is_list:
+            self.sheets, self.kind = self._listed(source), "several tables"
         elif self.path is not None and os.path.isdir(self.path):  # noqa: PTH112 (it never raises)
             self.sheets, self.kind = self._folder(self.path), "folder of tables"
         elif isinstance(content := content_of(source), bytes) and content[:4] == b"PK\x03\x04":
@@ -73,9 +79,24 @@ class Document:
         distinct = len({file.stem for file in files}) == len(files)
         return _Sheets({f.stem if distinct else f.name: partial(self._sheet, f) for f in files})
 
+    def _listed(self, sources: Any) -> Mapping[str, Grid]:
+        if not isinstance(sources, Mapping):
+            stems = [name_of(source).partition(".")[0] for source in sources]
+            names = unique_names([stem or f"table {i}" for i, stem in enumerate(stems, start=1)])
+            sources = dict(zip(names, sources, strict=True))
+        if not sources or any(isinstance(s, list | tuple | Mapping) for s in sources.values()):
+            raise InputError(
+                "A list or a mapping for wb.read holds tables: paths, bytes, open files or "
+                "DataFrames. For a list of links, use nx.Graph(links)."
+            )
+        return {str(name): self._sheet(source) for name, source in sources.items()}
+
     def _sheet(self, source: Any) -> Grid:
         with blaming(name_of(source)):
-            return Document(source, self._options).table()
+            document = Document(source, self._options)
+            if document.is_json or document.starts_with(_NO_TABLE):
+                raise InputError("This is no table. Only tables can be read together.")
+            return document.table()
 
     def table(self) -> Grid:
         """The document as one table."""
@@ -83,7 +104,7 @@ class Document:
             raise InputError(f"This should be one table, and has {len(self.sheets)} sheets.")
         if self.sheets:
             return next(iter(self.sheets.values()))
-        return self.grid or delimited.split(self.text)
+        return self.grid or delimited.split(self.text, self._options.separator, self._options.quote)
 
     @cached_property
     def start(self) -> str:

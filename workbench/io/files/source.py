@@ -62,8 +62,8 @@ def content_of(source: Any) -> bytes | str:
             raise InputError(f"{error}. Open the file in binary mode, or give its path.") from None
     else:
         raise InputError(
-            "wb.read takes a path, bytes, an open file, a DataFrame or a square array, "
-            f"not {type(source).__name__}."
+            "wb.read takes a path, bytes, an open file, a DataFrame, a square array or a list of "
+            f"tables, not {type(source).__name__}."
         )
     for magic, module in _COMPRESSIONS.items():
         if isinstance(content, bytes) and re.match(magic, content):

@@ -5,21 +5,27 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from workbench.io.derive import great_circle, zoo_speed
 from workbench.io.draft import Draft
+from workbench.io.meaning import facts
+from workbench.io.meaning.columns import Columns
 from workbench.io.meaning.labels import typed_names, unique_names
 from workbench.io.meaning.numerals import Stored
 from workbench.io.meaning.quantities import Field, read_quantities
 from workbench.io.options import Options
 from workbench.io.roles import (
+    LINK_FACTS,
     LINK_QUANTITIES,
+    NODE_FACTS,
     NODE_QUANTITIES,
     assign,
+    key_of,
     node_choices,
     warn_of_unused_probability,
 )
@@ -44,83 +50,91 @@ def adopt(draft: Draft, options: Options) -> None:
     for name in _TEXT_ATTRIBUTES:
         if name in draft.graph:
             draft.graph[name] = str(draft.graph[name])
-    _rename_terminals(draft)
+    for name in ("terminals", "sources"):
+        _rename_listed_nodes(draft, name)
 
 
 def adopt_attributes(draft: Draft, options: Options, recognise: bool = True) -> None:
     """Check p and q, and apply `columns=`. With `recognise`, take up the usual names too."""
-    nodes = list(draft.nodes.values())
-    for records, places, roles, chosen, prefix in (
-        (draft.links, draft.link_places, LINK_QUANTITIES, options.columns, ""),
-        (nodes, draft.node_places, NODE_QUANTITIES, node_choices(options.columns), "node_"),
-    ):
-
-        def place(i: int, places: list[int] = places) -> str:
-            return f"At {draft.where(places[i])}, attribute"
-
-        chosen = {role: column for role, column in chosen.items() if role in roles}
-        values = _values(records, place, roles, chosen, prefix, recognise, draft, options)
-        if prefix:
-            merge_positions(values, draft.graph)
-        store(records, values)
+    is_own = "length" in options.units and "length" not in options.columns
+    if is_own and "length_unit" in draft.graph:
+        raise InputError("The file states the unit of its lengths, so leave it out of units=.")
+    for prefix in ("", "node_"):
+        _adopt(_attributes(draft, options, prefix), recognise)
     if (column := options.columns.get("name")) is not None:
         for data in draft.links:
             data.update({"name": str(data[column])} if column in data else {})
 
 
-def _values(
-    records: list[dict[Any, Any]],
-    place: Callable[[int], str],
-    roles: Collection[str],
-    chosen: Mapping[str, Any],
-    prefix: str,
-    recognise: bool,
-    draft: Draft,
-    options: Options,
-) -> dict[str, list[Any]]:
+def _attributes(draft: Draft, options: Options, prefix: str) -> Columns:
+    records = list(draft.nodes.values()) if prefix else draft.links
+    places = draft.node_places if prefix else draft.link_places
     header = list({name: None for data in records for name in data if isinstance(name, str)})
 
-    def read(columns: Mapping[str, int]) -> dict[str, list[Any]]:
-        fields = {
-            role: Field(
-                header[i], [_text(data, header[i]) for data in records], place, prefix + role
-            )
-            for role, i in columns.items()
-        }
-        commas = any("," in cell for field in fields.values() for cell in field.cells if cell)
-        return read_quantities(fields, options.decimal or (None if commas else "."), draft.graph)
+    def field(column: int, key: str) -> Field:
+        name = header[column]
+        cells = [text_of(data[name]) if name in data else None for data in records]
+        return Field(name, cells, lambda i: f"At {draft.where(places[i])}, attribute", key)
 
-    explicit = assign(header, [role for role in roles if role in chosen], chosen, prefix)
-    values = read(explicit)
-    if explicit.keys() & {"p", "q"}:
-        for data in records:
+    keys = list(draft.nodes) if prefix else range(len(records))
+    options = replace(options, table=options.table or ("nodes" if prefix else "links"))
+    return Columns(
+        header, field, lambda f: mark_of([f], options), records, keys, draft, options, prefix
+    )
+
+
+def _adopt(columns: Columns, recognise: bool) -> None:
+    header, options, prefix = columns.header, columns.options, columns.prefix
+    roles, more = (NODE_QUANTITIES, NODE_FACTS) if prefix else (LINK_QUANTITIES, LINK_FACTS)
+    chosen = node_choices(options.columns) if prefix else options.columns
+    chosen = {role: column for role, column in chosen.items() if role in (*roles, *more)}
+    # An attribute with the role's own name needs no recognising, but may need its unit.
+    chosen = {r: r for r in roles if r in header and key_of(prefix, r) in options.units} | chosen
+
+    def read(found: Mapping[str, int]) -> dict[str, list[Any]]:
+        fields = {r: columns.field(i, key_of(prefix, r)) for r, i in found.items() if r in roles}
+        mark = mark_of(fields.values(), options)
+        return read_quantities(fields, mark, columns.draft.graph, options)
+
+    for name in header if recognise else ():
+        options.use(name)
+    found = assign(header, list(chosen), chosen, prefix)
+    values = read(found)
+    if found.keys() & {"p", "q"}:
+        for data in columns.records:
             data.pop("p", None), data.pop("q", None)
     else:
-        own: dict[str, int] = {
-            r: header.index(r) for r in ("p", "q") if r in header and r not in chosen
-        }
+        own = {r: header.index(r) for r in "pq" if r in header and r not in chosen}
         if recognise:
             values |= read(own)
         else:
             for role, i in own.items():
                 read({role: i})
-        explicit |= own
-    settled = {*chosen, *explicit, *(("p", "q") if explicit.keys() & {"p", "q"} else ())}
+        found |= own
+    settled = {*chosen, *found, *(("p", "q") if found.keys() & {"p", "q"} else ())}
     for role in roles if recognise else ():
         if role not in settled and role not in values:
             try:
-                values |= read(assign(header, [role], {}, prefix))
+                guess = assign(header, [role], {}, prefix)
+                values |= read(guess)
+                found |= guess
             except InputError as error:  # a guess about an attribute is no reason to refuse a file
                 options.warnings.append(f"No attribute was taken as {prefix}{role}. {error}")
     if recognise:
         warn_of_unused_probability(header, {*settled, *values}, prefix, options)
-    return values
+    if prefix:
+        merge_positions(values, columns.draft.graph)
+    store(columns.records, values)
+    facts.read(columns, found, guess=recognise)
 
 
-def _text(data: dict[Any, Any], name: str) -> str | None:
-    if name not in data:
-        return None
-    value = data[name]
+def mark_of(fields: Iterable[Field], options: Options) -> str | None:
+    """The decimal mark of attributes: a point, unless there are commas to raise a doubt."""
+    commas = any("," in cell for field in fields for cell in field.cells if cell)
+    return options.decimal or (None if commas else ".")
+
+
+def text_of(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
     return "" if value is None else Stored(value)
@@ -136,7 +150,7 @@ def merge_positions(values: dict[str, list[Any]], graph: dict[str, Any]) -> None
             graph["coordinates"] = kind if on_earth else "planar"
 
 
-def store(records: list[dict[Any, Any]], values: Mapping[str, list[Any]]) -> None:
+def store(records: Sequence[dict[Any, Any]], values: Mapping[str, list[Any]]) -> None:
     for name, column in values.items():
         for data, value in zip(records, column, strict=True):
             if value is not None:
@@ -200,16 +214,16 @@ def _tidy_position(data: dict[Any, Any]) -> None:
         data["original_pos"] = data.pop("pos")
 
 
-def _rename_terminals(draft: Draft) -> None:
-    if "terminals" not in draft.graph:
+def _rename_listed_nodes(draft: Draft, attribute: str) -> None:
+    if attribute not in draft.graph:
         return
     names = draft.names or []
     name_of = {repr(name): name for name in names}
     name_of |= {repr(key): name for key, name in zip(draft.nodes, names, strict=True)}
-    given = draft.graph.pop("terminals")
+    given = draft.graph[attribute]
     if isinstance(given, list):
         keys = [repr(tuple(node) if isinstance(node, list) else node) for node in given]
         if keys and all(key in name_of for key in keys):
-            draft.graph["terminals"] = [name_of[key] for key in keys]
+            draft.graph[attribute] = [name_of[key] for key in keys]
             return
-    draft.graph["original_terminals"] = given
+    draft.graph[f"original_{attribute}"] = draft.graph.pop(attribute)

@@ -33,7 +33,7 @@ def settle(draft: Draft, links: list[int], options: Options) -> tuple[bool, list
         return False, kept, []
     if not (True in kinds if options.directed is None else options.directed):
         return False, _merged(draft, links, pairs(draft, twice), options), []
-    if len(kinds) == 1:
+    if kinds == {True} or (len(kinds) == 1 and not (draft.states_directions or twice)):
         return True, links, []
     paired = {i for pair in pairs(draft, twice) for i in pair}
     two_way = [i for i in links if not draft.directions.get(i, draft.directed) and i not in paired]
@@ -42,6 +42,11 @@ def settle(draft: Draft, links: list[int], options: Options) -> tuple[bool, list
             f"The file mixes arcs and undirected links, so the network is directed. Each of the "
             f"{len(two_way):,} undirected links became two arcs, which fail independently."
         )
+        if options.reciprocal is None and 4 * len(pairs(draft, two_way)) > len(two_way):
+            options.warnings.append(
+                "Most two-way links are listed in both directions, so each became four arcs. If "
+                "each row is one arc, give directed=True and columns={'directed': None}."
+            )
     if paired:
         options.assumed.append(
             "A two-way link that is listed in both directions is those two arcs, which fail "
@@ -77,6 +82,8 @@ def _merged(
         for name in _MEASURES:
             if name in kept and name in other and kept[name] != other[name]:
                 differing.setdefault(name, first)
+        if draft.circuits.get(first) != draft.circuits.get(second):
+            differing.setdefault("circuits", first)
         groups = [data.get("risk_groups") for data in (kept, other)]
         if all(isinstance(names, list) for names in groups):
             kept["risk_groups"] = list(dict.fromkeys(kept["risk_groups"] + other["risk_groups"]))

@@ -11,6 +11,13 @@ _NUMERAL = re.compile(
 )
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:\D[0-9]{2,3})*\D[0-9]{3}")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+#: What stands in a workbook's grid for a formula that has no value.
+UNCALCULATED = "#NOT CALCULATED!"
+_ERROR_CELL = re.compile(
+    r"#(?:N/[AD]|NV|NAME\?|NOM\?|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL|VALEUR)!)"
+    r"|Err:5\d\d"
+)
 
 
 class Stored(str):
@@ -23,8 +30,25 @@ class AmbiguousNumber(ValueError):
     """The text is one like 1,234, and the decimal mark is not known."""
 
 
+def error_in(cell: str | None) -> str:
+    """Why a spreadsheet has no value in this cell; empty if it has one."""
+    if cell == UNCALCULATED:
+        return (
+            "the formula was never calculated. Open the workbook in a spreadsheet program, "
+            "recalculate all and save it; or write values in place of formulas."
+        )
+    if cell and _ERROR_CELL.fullmatch(cell):
+        return f"the cell holds the spreadsheet error {cell}. Mend it, or delete the row."
+    return ""
+
+
+def narrow(text: str) -> str:
+    """The text with ASCII in place of its full-width forms."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def is_numeral(text: str) -> bool:
-    match = _NUMERAL.fullmatch(text)
+    match = _NUMERAL.fullmatch(narrow(text))
     return match is not None and match[4] in ("", "%")
 
 
@@ -34,7 +58,7 @@ def split_numeral(text: str, mark: str | None) -> tuple[str, str]:
     >>> split_numeral("1.234,5 km", None), split_numeral("1,234", "."), split_numeral("99,9%", ".")
     (('1234.5', 'km'), ('1234', ''), ('99.9', '%'))
     """
-    match = _NUMERAL.fullmatch(text)
+    match = _NUMERAL.fullmatch(narrow(text))
     if match is None:
         raise ValueError(text)
     sign, digits, exponent, unit = match.groups("")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from typing import Any
 
 from workbench.io.limits import cancellable
-from workbench.io.meaning.numerals import AmbiguousNumber, split_numeral
-from workbench.io.options import quoted
+from workbench.io.meaning.numerals import AmbiguousNumber, error_in, narrow, split_numeral
+from workbench.io.options import Options, quoted
 from workbench.io.roles import UNITS, unit_of
 from workbench.model.errors import InputError
 
@@ -22,6 +23,7 @@ NO_VALUE = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "none", "nul
 _EXACT = Context(prec=60)
 _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
 _MOST_ROUNDING_OF_P = 1e-4
+_STORED_UNITS = {"length": "km", "mtbf": "hours", "mttr": "hours"}
 
 
 @dataclass(frozen=True)
@@ -33,29 +35,58 @@ class Field:
     place: Callable[[int], str]
     #: The key of `columns=` that chooses this field.
     key: str
+    #: False for values that the caller gave.
+    is_column: bool = True
 
     def error(self, index: int, problem: str) -> InputError:
-        return InputError(
-            f"{self.place(index)} {quoted(self.heading)}: {problem} "
-            f"If this is not {self.key}, give columns={{{self.key!r}: None}}."
-        )
+        where = f"{self.place(index)} {quoted(self.heading)}"
+        if broken := error_in(self.cells[index]):
+            return InputError(f"{where}: {broken}")
+        advice = f" If this is not {self.key}, give columns={{{self.key!r}: None}}."
+        return InputError(f"{where}: {problem}{advice * self.is_column}")
+
+    def not_a_probability(self, index: int, cell: str) -> InputError:
+        if cell.casefold() in NO_VALUE:
+            example = {self.key: 0.01 if self.key.endswith("q") else 0.99}
+            advice = f"To give all such gaps one value, use, for example, fill={example!r}."
+            return self.error(
+                index, f"the probability is {quoted(cell) if cell else 'empty'}. {advice}"
+            )
+        problem = f"{quoted(cell)} is not a probability, such as 0.999 or 99.9%."
+        with suppress(ValueError):
+            probability_and_complement(cell, percent=True)
+            problem += f" If the values are per cent, give units={ {self.key: '%'}!r}."
+        return self.error(index, problem)
+
+    def unit(self, role: str, options: Options) -> str:
+        """The unit that the heading states, or else the one that the caller does."""
+        own, given = unit_of(self.heading, role), options.units.get(self.key)
+        known = UNITS.get(role, {})
+        scale = known.get(_unit_key(own))
+        if given and scale is not None and scale != known.get(_unit_key(given)):
+            raise InputError(
+                f"units= gives {self.key} in {given!r}, but the heading is {quoted(self.heading)}."
+            )
+        return given or own
 
 
 def read_quantities(
-    fields: Mapping[str, Field], mark: str | None, graph: dict[str, Any]
+    fields: Mapping[str, Field], mark: str | None, graph: dict[str, Any], options: Options
 ) -> dict[str, list[Any]]:
     """The values of each attribute, None where there is none. Units are noted in `graph`."""
-    values = _probabilities(fields.get("p"), fields.get("q"))
+    values = _probabilities(fields.get("p"), fields.get("q"), options)
     for role, field in fields.items():
         if role not in ("p", "q"):
-            values[role] = _measures(role, field, mark, graph)
+            values[role] = _measures(role, field, mark, graph, options)
+    for role, field in fields.items():
+        options.use(field.heading, field.key, field.unit(role, options))
     return values
 
 
 def probability_and_complement(text: str, percent: bool = False) -> tuple[float, float]:
     """The number in the text and one minus it, each to full precision."""
     # No probability has thousands, so either mark is a decimal mark.
-    number, unit = split_numeral(text, "," if "," in text else ".")
+    number, unit = split_numeral(text, "," if "," in narrow(text) else ".")
     if unit not in ("", "%"):
         raise ValueError(text)
     value = Decimal(number).scaleb(-2 if unit or percent else 0, _EXACT)
@@ -64,12 +95,12 @@ def probability_and_complement(text: str, percent: bool = False) -> tuple[float,
     return abs(float(value)), float(_EXACT.subtract(1, value))
 
 
-def _probabilities(p: Field | None, q: Field | None) -> dict[str, list[Any]]:
+def _probabilities(p: Field | None, q: Field | None, options: Options) -> dict[str, list[Any]]:
     if p is None and q is None:
         return {}
-    if q is None and p is not None and (plain := _plain_probabilities(p)):
+    if q is None and p and not p.unit("p", options) and (plain := _plain_probabilities(p)):
         return plain
-    ups, downs = _pairs(p), _pairs(q)
+    ups, downs = _pairs(p, options), _pairs(q, options)
     all_p, all_q = [], []
     for i in cancellable(range(len(ups or downs))):
         up, down = ups[i] if ups else None, downs[i] if downs else None
@@ -86,9 +117,7 @@ def _probabilities(p: Field | None, q: Field | None) -> dict[str, list[Any]]:
 
 def _plain_probabilities(p: Field) -> dict[str, list[Any]] | None:
     """The quick way for the usual column: bare numbers from 0 to 1, and nothing to report."""
-    if unit_of(p.heading, "p") or not all(p.cells):
-        return None
-    if not _PLAIN_CHARACTERS.fullmatch("\n".join(p.cells)):
+    if not all(p.cells) or not _PLAIN_CHARACTERS.fullmatch("\n".join(p.cells)):
         return None
     try:
         values = list(map(float, p.cells))
@@ -112,23 +141,21 @@ def _agree(p: float, exact_p: float) -> bool:
     return abs(p - exact_p) <= min(last_digit / 2, _MOST_ROUNDING_OF_P) + 1e-15
 
 
-def _pairs(field: Field | None) -> list[tuple[float, float] | None]:
+def _pairs(field: Field | None, options: Options) -> list[tuple[float, float] | None]:
     if field is None:
         return []
-    percent = unit_of(field.heading, "p").casefold() in UNITS["p"]
+    percent = field.unit("p", options).casefold() in UNITS["p"]
+    will_be_filled = any(field.key[:-1] + name in options.fill for name in "pq")
     known: dict[Any, tuple[float, float] | None] = {None: None}
     for i, cell in enumerate(cancellable(field.cells)):
         if cell not in known:
             try:
                 known[cell] = probability_and_complement(cell, percent)
             except ValueError:
-                problem = (
-                    f"{quoted(cell)} is not a probability, such as 0.999 or 99.9%."
-                    if cell
-                    else "the probability is empty."
-                )
-                raise field.error(i, problem) from None
-    if percent and field.key.endswith("p"):
+                if not will_be_filled or cell.casefold() not in NO_VALUE or error_in(cell):
+                    raise field.not_a_probability(i, cell) from None
+                known[cell] = None
+    if percent and field.key.endswith("p") and field.key not in options.units:
         bare = [pair[0] for cell, pair in known.items() if pair and "%" not in cell]
         if bare and 0 < max(bare) <= 0.01:
             raise field.error(
@@ -137,11 +164,21 @@ def _pairs(field: Field | None) -> list[tuple[float, float] | None]:
     return [known[cell] for cell in field.cells]
 
 
-def _measures(role: str, field: Field, mark: str | None, graph: dict[str, Any]) -> list[Any]:
-    units, unit = UNITS.get(role, {}), unit_of(field.heading, role)
+def _measures(
+    role: str, field: Field, mark: str | None, graph: dict[str, Any], options: Options
+) -> list[Any]:
+    units, unit = UNITS.get(role, {}), field.unit(role, options)
     if role in ("longitude", "latitude"):
         mark = "," if any(cell and "," in cell for cell in field.cells) else "."
-    values, own_units = _numbers(field, mark, units)
+    values, own_units = numbers(field, mark, units)
+    is_known = (
+        own_units or _unit_key(unit) in units or (role == "length" and "length_unit" in graph)
+    )
+    if role in _STORED_UNITS and not is_known:
+        options.assumed.append(
+            f"{quoted(field.heading)} states no known unit, and counts as {_STORED_UNITS[role]}. "
+            f"units={{{field.key!r}: ...}} gives another."
+        )
     if role == "capacity" and not own_units:
         # Capacities may be of anything, such as power or water: they keep their unit.
         graph.update({"capacity_unit": unit} if unit else {})
@@ -167,7 +204,7 @@ def _unit_key(unit: str) -> str:
     return unit if re.search("B(ps|/s)", unit) else unit.casefold()
 
 
-def _numbers(
+def numbers(
     field: Field, mark: str | None, units: Mapping[str, float]
 ) -> tuple[list[Any], dict[int, float]]:
     """The numbers, and the scale of each cell that has a unit of its own."""

@@ -1,4 +1,4 @@
-"""Split text into rows: at commas, semicolons, tabs or bars, or at white space."""
+"""Split text into rows: at commas, semicolons, tabs, bars or another mark, or at white space."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
 from workbench.io import limits
+from workbench.io.meaning.numerals import is_numeral
 from workbench.io.options import quoted
-from workbench.io.roles import role_of
+from workbench.io.roles import paired_ends, role_of
 from workbench.io.tables.grid import Grid, cell_text, tidy
 from workbench.model.errors import InputError
 
@@ -20,7 +21,10 @@ _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 1 << 20
 _HINT = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+#: These count only where they give a header that names the ends.
+_RARE_DELIMITERS = "#:~^!@"
+_QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')
+_NEVER_CLOSED = "a quotation mark is never closed. If it is part of a name, give quote=''."
 # Two names and a number: its comma is a decimal comma, and its tabs are just white space.
 _SPACED_LINK = re.compile(r"\s*+[^\s,;|]++\s++[^\s,;|]++\s++(?:[01]|[0-9]*[.,][0-9]+%?)\s*")
 _WIDE_GAP = re.compile(r"\s{2,}")
@@ -29,36 +33,58 @@ _PYTHON_WORD = re.compile(r"""'[^']*'|"[^"]*"|np\.\w+\(([^()]*)\)|True|False|Non
 _END = "\0"
 
 
-def split(text: str) -> Grid:
+def split(text: str, separator: str | None = None, quote: str | None = None) -> Grid:
     limits.require_table(text.count("\n"), 1)
     hint = _HINT.match(text)
     if hint:
         text = text[hint.end() - 1 :]
-    lines = text[:_SAMPLE_CHARACTERS].split("\n")
+    start = text[:_SAMPLE_CHARACTERS]
+    if quote in (None, '"'):
+        start = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), start)
+    lines = start.split("\n")
     filled = (line for line in lines if line.strip() and not _is_comment(line))
     sample = list(islice(filled, _SAMPLE_LINES))
     if sample and all(map(_ends_and_dictionary, sample[:3])):
         return _with_dictionaries(text)
-    grid = Grid(delimiter=hint[1] if hint and hint[1] != '"' else _delimiter(sample))
+    if separator is None or separator not in start:  # a node table may have another
+        separator = hint[1] if hint and hint[1] != '"' else _delimiter(sample, quote)
+    grid = Grid(delimiter=separator)
     if sample and grid.delimiter == _SPACE and sample[0].strip().casefold() == "node":
         grid.delimiter = ","  # a list of names, which may have spaces in them
     limits.require_table(1, max((line.count(grid.delimiter) for line in sample), default=0))
+    quote = _quote(sample, grid.delimiter) if quote is None else quote
     if grid.delimiter == _SPACE:
-        rows = _spaced_rows(text, _aligned_words if _is_aligned(sample) else _words)
+        rows = _spaced_rows(text, quote, _is_aligned(sample, quote))
     else:
-        rows = _separated_rows(text, grid.delimiter)
+        rows = _separated_rows(text, grid.delimiter, quote)
     width = 0
     for number, cells in limits.cancellable(rows):
-        if isinstance(cells, str):
-            grid.comments += [] if grid.rows else [cells]
+        if isinstance(cells, str) and grid.rows:
+            grid.skipped[number] = list(map(tidy, cells.split(grid.delimiter.strip(" ") or "\n")))
+        elif isinstance(cells, str):
+            grid.comments.append(cells.lstrip("#%/ "))
         elif cells:
             width = len(cells)
+            grid.padded = grid.padded if grid.rows else width
             grid.add(number, cells)
+    if _has_row_names(grid, sample):
+        grid.rows[0].insert(0, "")
     if grid.rows and grid.numbers[-1] == text.count("\n") + 1:
         grid.unfinished = width
     grid.drop_margin()
     _drop_connectors(grid)
     return grid
+
+
+def _has_row_names(grid: Grid, sample: list[str]) -> bool:
+    """R's write.table starts each row with its name in quotation marks, under no heading."""
+    rows = grid.rows
+    if len(rows) < 2 or not all(line.startswith('"') for line in sample):
+        return False
+    if not sample or not sample[0].endswith('"') or any(map(is_numeral, rows[0])):
+        return False
+    names = {row[0] for row in rows[1:] if len(row) == len(rows[0]) + 1}
+    return len(names) == len(rows) - 1 and all(map(str.isdigit, names))
 
 
 def _drop_connectors(grid: Grid) -> None:
@@ -76,18 +102,23 @@ def _is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%", "//"))
 
 
-def _delimiter(sample: list[str]) -> str:
+def _delimiter(sample: list[str], quote: str | None) -> str:
     """The delimiter that gives a header, or else the one that splits most lines alike."""
     if sample and all(map(_SPACED_LINK.fullmatch, sample)):
         return _SPACE
+    if sample and not any(delimiter in sample[0] for delimiter in _DELIMITERS[:-1]):
+        for rare in _RARE_DELIMITERS:
+            header = sample[0].split(rare)[:100]
+            has_ends = {"source", "target"} <= set(map(role_of, header)) or paired_ends(header)
+            if has_ends and all(line.count(rare) >= len(header) - 1 for line in sample):
+                return rare
+    mark = '"' if quote is None else quote
 
     def merit(delimiter: str) -> tuple[bool, float]:
         if delimiter == _SPACE:
-            rows = [_words(line) for line in sample]
+            rows = [_words(line, mark) for line in sample]
         else:
-            rows = [
-                re.sub(r'"[^"]*"', _unquoted(delimiter), line).split(delimiter) for line in sample
-            ]
+            rows = [_cells(line, delimiter, mark) for line in sample]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         if not widths:
             return False, 0
@@ -105,13 +136,29 @@ def _delimiter(sample: list[str]) -> str:
     return max(_DELIMITERS, key=merit) if sample else _SPACE
 
 
-def _unquoted(delimiter: str) -> Callable[[re.Match[str]], str]:
-    return lambda found: found[0][1:-1].replace(delimiter, " ")
+def _cells(line: str, delimiter: str, quote: str) -> list[str]:
+    """Roughly the line's cells."""
+    parts = line.split(quote) if quote else [line]
+    parts[1:-1:2] = [part.replace(delimiter, " ") for part in parts[1:-1:2]]
+    return "".join(parts).split(delimiter)
 
 
-def _words(line: str) -> list[str]:
-    if '"' in line:
-        return [inside or bare for inside, bare in _WORD.findall(line)]
+def _quote(sample: list[str], delimiter: str) -> str:
+    """The double quotation mark, unless it takes single ones to make the rows equally long."""
+
+    def is_even(quote: str) -> bool:
+        return len({len(_cells(line, delimiter, quote)) for line in sample}) == 1
+
+    mark = re.escape(delimiter)
+    whole_cell = re.compile(f"(?:^|{mark})'[^']*{mark}[^']*'(?:{mark}|$)")
+    return "'" if any(map(whole_cell.search, sample)) and is_even("'") > is_even('"') else '"'
+
+
+def _words(line: str, quote: str) -> list[str]:
+    if quote and quote in line:
+        mark = re.escape(quote)
+        words = re.findall(rf"{mark}([^{mark}]*){mark}(?!\S)|(\S+)", line)
+        return [inside or bare for inside, bare in words]
     return line.split()
 
 
@@ -119,10 +166,10 @@ def _aligned_words(line: str) -> list[str]:
     return _WIDE_GAP.split(line.strip())
 
 
-def _is_aligned(sample: list[str]) -> bool:
+def _is_aligned(sample: list[str], quote: str) -> bool:
     """Whether wide gaps make even columns and single spaces do not: names have spaces in them."""
     widths = {len(_aligned_words(line)) for line in sample}
-    even = len(widths) == 1 and widths != {1} and not any('"' in line for line in sample)
+    even = len(widths) == 1 and widths != {1} and not (quote and quote in "".join(sample))
     return even and len({len(line.split()) for line in sample}) > 1
 
 
@@ -131,26 +178,31 @@ def _cleaner(text: str) -> Callable[[str], str]:
     return str.strip if text.isascii() and "'" not in text else tidy
 
 
-def _spaced_rows(
-    text: str, words: Callable[[str], list[str]]
-) -> Iterator[tuple[int, list[str] | str]]:
+def _spaced_rows(text: str, quote: str, aligned: bool) -> Iterator[tuple[int, list[str] | str]]:
+    """Each row's number and its cells, or for a comment its text."""
     clean = _cleaner(text)
     for number, line in enumerate(text.split("\n"), start=1):
         if _is_comment(line):
-            yield number, line.strip().lstrip("#%/ ")
+            yield number, line.strip()
             continue
-        if line.count('"') % 2:
-            raise InputError(f"Row {number}: a quotation mark is never closed.")
-        if "#" in line and '"' not in line:
+        marks = line.count(quote) if quote else 0
+        if marks % 2:
+            raise InputError(f"Row {number}: {_NEVER_CLOSED}")
+        if "#" in line and not marks:
             line = re.split(r"\s#(?:\s|$)", line, maxsplit=1)[0]
-        yield number, list(map(clean, words(line)))
+        yield number, list(map(clean, _aligned_words(line) if aligned else _words(line, quote)))
 
 
-def _separated_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str] | str]]:
+def _separated_rows(text: str, delimiter: str, quote: str) -> Iterator[tuple[int, list[str] | str]]:
+    lines = io.StringIO(text).readlines()
     # An open quotation swallows the end marker. The csv module's strict mode would notice too,
     # but refuses a space after a closing quotation mark.
     reader = csv.reader(
-        chain(io.StringIO(text), [_END]), delimiter=delimiter, skipinitialspace=True
+        chain(lines, [_END]),
+        delimiter=delimiter,
+        quotechar=quote or None,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+        skipinitialspace=True,
     )
     number, clean = 1, _cleaner(text)
     try:
@@ -159,10 +211,9 @@ def _separated_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str] 
                 return
             if cells and cells[-1].endswith(_END):
                 break
-            if cells and cells[0].startswith(("# ", "% ")):
-                yield number, delimiter.join(cells)[2:]
-            elif len(cells) == 1 and _is_comment(cells[0]):
-                yield number, cells[0].lstrip("#%/ ")
+            line = lines[number - 1].lstrip(" ")
+            if line.startswith(("# ", "% ")) or (len(cells) == 1 and _is_comment(line)):
+                yield number, delimiter.join(cells)
             else:
                 yield number, list(map(clean, cells))
             number = reader.line_num + 1
@@ -171,7 +222,7 @@ def _separated_rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str] 
             f"Row {number}: a cell is longer than the limit of {csv.field_size_limit():,} "
             "characters, or a quotation mark is never closed."
         ) from None
-    raise InputError(f"Row {number}: a quotation mark is never closed. Is the file cut short?")
+    raise InputError(f"Row {number}: {_NEVER_CLOSED} Or is the file cut short?")
 
 
 def _ends_and_dictionary(line: str) -> tuple[list[str], str] | None:

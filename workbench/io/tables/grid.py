@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.io import limits
-from workbench.io.meaning.numerals import Stored, marks_shown, split_numeral
+from workbench.io.draft import Draft
+from workbench.io.meaning.columns import Columns
+from workbench.io.meaning.numerals import Stored, error_in, marks_shown, narrow, split_numeral
 from workbench.io.meaning.quantities import Field
+from workbench.io.options import Options, counted, listed, quoted
+from workbench.io.tables import margins
 from workbench.model.errors import InputError
 
 #: Text that a spreadsheet would take for a formula, or a reader for a comment, and its
@@ -20,6 +24,8 @@ _ROWS_SAMPLED = 2000
 _WHOLE_NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.0)?|[0-9]\.[0-9]{18}e\+0[0-9]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060"))
 _RULE = re.compile(r"[-=:+]{2,}")
+# How xlsx spells a control character, such as the line end that came with a pasted name.
+_ESCAPE = re.compile(r"(?:_x000D_(?=\n))|_x00([01][0-9A-F])_")
 _CODE = re.compile(r"[-+]?0[0-9]|\+|[0-9]{16}[0-9]*$")
 
 
@@ -33,6 +39,10 @@ class Grid:
     delimiter: str = ""
     #: The comment lines above the first row.
     comments: list[str] = field(default_factory=list)
+    #: The comment lines below the first row, split as rows are, by number.
+    skipped: dict[int, list[str]] = field(default_factory=dict)
+    #: The first row's cells, empty ones included. A spreadsheet saves all rows that wide.
+    padded: int = 0
     #: Whether the rows had arrows between their ends.
     directed: bool = False
     #: How many cells the last row had, if the text stops there without a line end.
@@ -55,6 +65,7 @@ class Grid:
             margin = min(next(i for i, cell in enumerate(row) if cell) for row in self.rows)
             self.rows = [row[margin:] for row in self.rows]
             self.unfinished = self.unfinished and self.unfinished - margin
+            self.padded -= margin
 
 
 def tidy(cell: str) -> str:
@@ -70,7 +81,18 @@ def cell_text(value: Any) -> str:
     """A workbook's or a DataFrame's value as the text that a CSV file would have."""
     if isinstance(value, float):
         return Stored(int(value) if value.is_integer() and abs(value) < 1e15 else float(value))
-    return "" if value is None else tidy(str(value))
+    text = "" if value is None else str(value)
+    return tidy(_ESCAPE.sub(_unescaped, text) if "_x00" in text else text)
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return {"09": "\t", "0A": "\n", "0D": "\n"}.get(escape[1], "")
+
+
+def narrow_numbers(names: Iterable[Any]) -> dict[str, str]:
+    """How to respell the names that are numbers in full-width digits."""
+    wide = {name: narrow(name) for name in names if isinstance(name, str) and not name.isascii()}
+    return {name: plain for name, plain in wide.items() if plain.isascii() and plain.isdigit()}
 
 
 def whole_numbers(names: Collection[Any]) -> dict[str, str]:
@@ -84,37 +106,107 @@ def whole_numbers(names: Collection[Any]) -> dict[str, str]:
 
 
 class Table:
-    """A header and the columns below it."""
+    """A header and the columns below it, less what is not data. `known` are names of nodes."""
 
-    def __init__(self, grid: Grid, header: list[str], start: int) -> None:
+    def __init__(
+        self, grid: Grid, header: list[str], start: int, known: Container[str] = ()
+    ) -> None:
         rows, self.numbers = grid.rows[start:], grid.numbers[start:]
         self.header, self.objects, self.delimiter = header, grid.objects, grid.delimiter
         self.unheaded = grid.unheaded
+        #: Whether `write` could have made the table. Then all that it says is meant as data.
+        self.as_written = (grid.delimiter, grid.numbers[:start]) == (",", [1]) and (
+            header[:2] == ["source", "target"] or header[:1] == ["node"]
+        )
+        self._left_out: list[str] = []
+        self._warnings: list[str] = []
         width = len(header)
         limits.require_table(len(rows), width)
-        if grid.objects is None:
-            # A comment, or the header again where two files were joined.
-            noise = {
-                i
-                for i, row in enumerate(rows)
-                if (row[0][:1] == "#" and len(row) == 1) or (width > 2 and row == header)
-            }
-            if rows and all(map(_RULE.fullmatch, rows[0])):
-                noise.add(0)  # the line under a header
-            if noise:
-                rows = [row for i, row in enumerate(rows) if i not in noise]
-                self.numbers = [n for i, n in enumerate(self.numbers) if i not in noise]
-        for number, row in zip(self.numbers, rows, strict=True):
-            if len(row) > width:
-                raise InputError(
-                    f"Row {number} has {len(row)} cells, but the table has {width} columns. "
-                    "A name or a number that contains the separator needs quotation marks."
-                )
-        if rows and self.numbers[-1] == grid.numbers[-1] and (grid.unfinished or width) < width:
+        # A comment, or the header again where two files were joined.
+        noise = {
+            i
+            for i, row in enumerate(rows if grid.objects is None else ())
+            if (
+                row[0][:1] == "#" and len(row) == 1 and row[0] not in known and not error_in(row[0])
+            )
+            or (width > 2 and row == header)
+        }
+        if rows and grid.objects is None and all(map(_RULE.fullmatch, rows[0])):
+            noise.add(0)  # the line under a header
+        elif start and (headings := margins.with_units(header, rows)) and rows[0][0] not in known:
+            self.header = headings
+            noise.add(0)
+        noise |= self._cells_beside(grid, rows, noise)
+        if rows and len(rows) - 1 not in noise and (grid.unfinished or width) < width:
             raise InputError(
                 f"Row {self.numbers[-1]}: the file ends after {grid.unfinished} of {width} cells."
             )
         self.columns = [[row[i] if i < len(row) else "" for row in rows] for i in range(width)]
+        self._drop(noise, "Comments, units and repeated headings")
+
+    def _cells_beside(self, grid: Grid, rows: list[list[str]], noise: Container[int]) -> set[int]:
+        """Account for the cells beyond the last heading. Returns the rows that have no others."""
+        width = len(self.header)
+        wide = [i for i, row in enumerate(rows) if len(row) > width and i not in noise]
+        for i in wide:
+            row = rows[i]
+            if self.delimiter and (row[width] or len(row) > grid.padded):
+                raise InputError(
+                    f"Row {self.numbers[i]} has {len(row)} cells, but the table has {width} "
+                    f"columns. {margins.why_too_wide(row, self.header, rows, self.delimiter)}"
+                )
+        if wide:
+            numbers = listed(self.numbers[i] for i in wide)
+            self._left_out.append(f"Cells beside the table, in rows {numbers}.")
+        if touching := [i for i in wide if rows[i][width]]:
+            self._warnings.append(
+                f"Column {width + 1} has no heading, and was left out. It has "
+                f"{quoted(rows[touching[0]][width])} in row {self.numbers[touching[0]]}."
+            )
+        return {i for i in wide if not any(rows[i][:width])}
+
+    def _drop(self, rows: Collection[int], what: str) -> None:
+        if not rows:
+            return
+        self._left_out.append(f"{what}: rows {listed(self.numbers[i] for i in sorted(rows))}.")
+
+        def rest(cells: list[Any]) -> list[Any]:
+            return [cell for i, cell in enumerate(cells) if i not in rows]
+
+        self.numbers, self.columns = rest(self.numbers), list(map(rest, self.columns))
+        self.objects = self.objects and list(map(rest, self.objects))
+
+    def drop_totals(self, keys: Sequence[int], known: Container[str] = ()) -> None:
+        """`keys` are the columns that name nodes."""
+        totals = margins.totals(self.columns, keys, known)
+        if self.as_written:
+            totals = [i for i in totals if not all(self.columns[k][i] for k in keys)]
+        self._drop(set(totals), "Totals")
+
+    def report(self, options: Options) -> None:
+        """Put the columns in the account, and what was left out."""
+        where = f" of {quoted(options.table)}" * bool(options.table)
+        options.left_out += [f"{text[:-1]}{where}." for text in self._left_out]
+        options.warnings += self._warnings
+        for heading in filter(None, self.header):
+            options.use(heading)
+
+    def about(
+        self,
+        records: Sequence[dict[Any, Any]],
+        keys: Sequence[Hashable],
+        draft: Draft,
+        options: Options,
+        prefix: str = "",
+    ) -> Columns:
+        """The table as columns about the draft's links, or with the prefix "node_" its nodes."""
+
+        def mark(field: Field) -> str | None:
+            return self.decimal_mark([self.header.index(field.heading)])
+
+        return Columns(
+            self.header, self.field, mark, records, keys, draft, options, prefix, self.as_written
+        )
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -128,19 +220,21 @@ class Table:
     def names(self, column: int) -> list[Any]:
         """The nodes that a column names. None may be empty."""
         cells = self.columns[column]
+        where = f" {self.header[column]!r}: "
         if "" in cells:
-            hint = " pandas reads 'NA' as missing unless keep_default_na=False." * bool(
-                self.objects
-            )
-            raise InputError(
-                f"{self.place(cells.index(''))} {self.header[column]!r}: no node is named.{hint}"
-            )
+            hint = " If the row is a note, start it with '# '."
+            if self.objects:
+                hint = " pandas reads 'NA' as missing unless keep_default_na=False."
+            raise InputError(f"{self.place(cells.index(''))}{where}no node is named.{hint}")
+        for i, cell in enumerate(() if self.as_written else cells):
+            if cell[0] in "#E" and (problem := error_in(cell)):
+                raise InputError(self.place(i) + where + problem)
         if self.objects is None:
             return list(map(str, cells))
         return [_own_name(*pair) for pair in zip(self.objects[column], cells, strict=True)]
 
     def others(
-        self, used: Iterable[int], taken: Iterable[str], mark: str | None
+        self, used: Iterable[int], taken: Iterable[str], mark: str | None, options: Options
     ) -> dict[str, list[Any]]:
         """The columns without a role, as numbers where every cell is one."""
         values: dict[str, list[Any]] = {}
@@ -151,6 +245,13 @@ class Table:
             name = name or f"column {i + 1}"
             while name in values or name in reserved:
                 name = f"{name} (column {i + 1})"
+            broken = {c for c in set(cells) if c[:1] in "#E" and error_in(c)}
+            if broken and not self.as_written:
+                count = counted(sum(cell in broken for cell in cells), "cell")
+                options.left_out.append(
+                    f"{count} of {quoted(name)}, with {listed(sorted(broken))}."
+                )
+                cells = ["" if cell in broken else cell for cell in cells]
             if self.objects is None:
                 values[name] = _inferred(cells, mark)
             else:

@@ -18,6 +18,7 @@ from workbench.model.errors import InputError
 #: How far down a header may stand, below titles and notes.
 ROWS_SEARCHED = 50
 _AS_A_LINK = "If it is a link, give columns={'source': 1, 'target': 2}."
+_KONECT = re.compile(r"(?:sym|asym|bip)\s+[a-z]*(?:weighted|positive|signed|dynamic)\s*")
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,12 @@ def unnamed_layout(grid: Grid, options: Options) -> Layout:
         options.warnings.append(
             f"Everything above row {grid.numbers[start]} was taken for a title, and skipped."
         )
+    if not by_number and _is_size_line(grid, start, options):
+        options.left_out.append(f"Row {grid.numbers[start]}, which gives the network's size.")
+        count = None if is_two_mode(grid) else int(first[1])
+        return Layout(_numbers(max(map(len, body))), start + 1, True, count)
     if not by_number and (nodes := _stated_nodes(grid, start, options)) is not None:
+        options.left_out.append(f"Row {grid.numbers[start]}, which gives the network's size.")
         return Layout(_numbers(max(map(len, body), default=2)), start + 1, True, nodes)
     if not by_number and len(first) == 2 and body and not all(map(is_numeral, first)):
         names = {name for row in body for name in row[:2]}
@@ -152,6 +158,42 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool:
         and all(is_numeral(row[i]) for row in body[:1000] if i < len(row))
     ]
     return any(i >= 2 for i in wordy) or wordy == [0, 1]
+
+
+def is_konect(grid: Grid) -> bool:
+    """Whether it starts as KONECT's files do. Their further columns are weights and times."""
+    return any(map(_KONECT.fullmatch, grid.comments[:1]))
+
+
+def is_two_mode(grid: Grid) -> bool:
+    return is_konect(grid) and grid.comments[0].startswith("bip")
+
+
+def _is_size_line(grid: Grid, start: int, options: Options) -> bool:
+    """Whether the first row is "links rows columns", or "rows columns links", of a matrix."""
+    first, body = grid.rows[start], grid.rows[start + 1 :]
+    if len(first) != 3 or not body or not all(is_plain_integer(c) and c[0] != "-" for c in first):
+        return False
+    a, b, c = map(int, first)
+    stands_out = all(len(row) == 2 for row in body)
+    if not (stands_out or len(body) in (a, c)):
+        return False
+    ends = {name for row in body for name in row[:2]}
+    if not all(map(is_plain_integer, ends)):
+        return False
+    largest = max(map(int, ends))
+    readings = [(a, b, c), (c, a, b)]
+    counts = [m for m, *n in readings if largest <= max(n) and (n[0] == n[1] or is_two_mode(grid))]
+    if len(body) in counts and not (stands_out or is_konect(grid)):
+        options.warnings.append(
+            f"Row {grid.numbers[start]} was read as the numbers of nodes and links. {_AS_A_LINK}"
+        )
+    if counts and stands_out and len(body) not in counts:
+        raise InputError(
+            f"Row {grid.numbers[start]} seems to announce {counts[0]:,} links, but {len(body):,} "
+            "follow. Is the file cut short? If not, delete that row."
+        )
+    return len(body) in counts
 
 
 def _stated_nodes(grid: Grid, start: int, options: Options) -> int | None:

@@ -10,11 +10,14 @@ from decimal import Decimal
 from typing import Any
 
 from workbench.io import limits
-from workbench.io.meaning.numerals import Stored
+from workbench.io.meaning.numerals import UNCALCULATED, Stored
 from workbench.io.tables.grid import Grid, cell_text
 from workbench.model.errors import InputError
 
 _MOST_ROWS_IN_A_SHEET = 1_048_576
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+# A program that cannot calculate leaves 0 or nothing as each value, and asks the next one to.
+_ASKS_TO_CALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 
 
 def sheets(content: bytes) -> dict[str, Grid]:
@@ -28,10 +31,17 @@ def sheets(content: bytes) -> dict[str, Grid]:
                 raise InputError(
                     "This archive is not an xlsx workbook. Unpack it, or save it as xlsx or CSV."
                 )
+            parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
+            stale = bool(_ASKS_TO_CALCULATE.search(archive.read("xl/workbook.xml")))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            grids = {sheet.title: _grid(sheet) for sheet in book.worksheets}
+            formulas = has_formulas and openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+            grids = {
+                sheet.title: _grid(sheet, formulas[sheet.title] if formulas else None, stale)
+                for sheet in book.worksheets
+            }
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML layers raise
@@ -40,8 +50,11 @@ def sheets(content: bytes) -> dict[str, Grid]:
     return {name: grid for name, grid in grids.items() if grid.rows}
 
 
-def _grid(sheet: Any) -> Grid:
-    sheet.reset_dimensions()  # some writers state them wrongly, which would hide rows
+def _grid(sheet: Any, formulas: Any, stale: bool) -> Grid:
+    """`formulas` is the same sheet with formulas in place of their values, if there are any."""
+    for view in filter(None, (sheet, formulas)):
+        view.reset_dimensions()  # some writers state them wrongly, which would hide rows
+    written = formulas.iter_rows() if formulas else iter(())
     grid, cells = Grid(), 0
     for number, row in enumerate(limits.cancellable(sheet.iter_rows()), start=1):
         cells += len(row)
@@ -50,7 +63,13 @@ def _grid(sheet: Any) -> Grid:
                 f"Sheet {sheet.title!r} is larger than the limit of {_MOST_ROWS_IN_A_SHEET:,} "
                 f"rows or {limits.MOST_CELLS:,} cells."
             )
-        grid.add(number, [_shown(cell) for cell in row])
+        texts = [_shown(cell) for cell in row]
+        for i, (cell, formula) in enumerate(zip(row, next(written, ()), strict=False)):
+            # A formula may well give empty text, and then the cell has the type of text.
+            is_blank = cell.value is None and cell.data_type == "n"
+            if formula.data_type == "f" and (is_blank or (stale and not cell.value)):
+                texts[i] = UNCALCULATED
+        grid.add(number, texts)
     grid.drop_margin()
     return grid
 

@@ -11,6 +11,7 @@ import networkx as nx
 
 from workbench.io import limits
 from workbench.io.files.portable import is_pair, is_rounded, plain
+from workbench.io.meaning import groups
 from workbench.io.meaning.quantities import SMALL_Q
 from workbench.io.options import listed
 from workbench.io.roles import folded, role_of
@@ -18,6 +19,7 @@ from workbench.io.tables.grid import NEEDS_APOSTROPHE
 from workbench.io.tables.links import DIRECTION_HEADINGS
 from workbench.model.errors import InputError
 from workbench.model.probability import ROUND_OFF
+from workbench.model.risk import STORED, carries_groups
 
 
 def link_table(G: nx.Graph) -> str:
@@ -33,7 +35,7 @@ def link_table(G: nx.Graph) -> str:
         role_of(name) == "directed" or folded(name) in DIRECTION_HEADINGS for name in headings
     ):
         columns["directed"] = [str(G.is_directed()).lower()] * len(edges)
-    return _text(columns, records, reserved=("source", "target", "directed"))
+    return _text(columns, _with_groups(G, records), reserved=("source", "target", "directed"))
 
 
 def node_table(G: nx.Graph) -> str:
@@ -49,7 +51,25 @@ def node_table(G: nx.Graph) -> str:
         for data in records:
             if "p" not in data and "q" not in data:
                 data["p"] = 1
-    return _text(columns, records, reserved=tuple(columns))
+    sources = G.graph.get("sources")
+    if isinstance(sources, list) and sources and all(node in G for node in sources):
+        supplying = set(sources)
+        columns["is_source"] = [str(node in supplying).lower() for node in G]
+    return _text(columns, _with_groups(G, records), reserved=tuple(columns))
+
+
+def _with_groups(G: nx.Graph, records: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    """The records with their risk groups, and those groups' probabilities, as cells."""
+    known = G.graph[STORED] if carries_groups(G) else {}
+
+    def cells(names: Any) -> dict[str, str]:
+        if not isinstance(names, str | list | tuple) or not names:
+            return {}
+        names = [names] if isinstance(names, str) else list(map(str, names))
+        chances = {"risk_group_q": ";".join(str(known.get(name, "")) for name in names)}
+        return {STORED: groups.cell_of(names)} | (chances if known else {})
+
+    return [data | cells(data[STORED]) if STORED in data else data for data in records]
 
 
 def _text(
