@@ -1,4 +1,4 @@
-"""Ready-made networks: the papers' examples and everything in the topohub package."""
+"""Ready-made networks: the papers' examples, two utilities, and all of the topohub package."""
 
 from __future__ import annotations
 
@@ -67,6 +67,7 @@ def load(name: str) -> nx.Graph:
 
     Nodes have the attribute "pos". topohub's networks have "length" in km on their links, and
     no probabilities. `G.graph` may hold default "terminals" and a "note" to show with results.
+    "ieee24" and "water" have the sources, demands and failure data that `wb.supply` asks for.
 
     >>> G = load("sndlib/polska")
     >>> G.edges["Gdansk", "Warsaw"]["length"]

@@ -1,4 +1,4 @@
-"""The small networks of the papers: the bridges and Kuo's benchmarks."""
+"""The catalogue's own networks. Those of the papers, the bridges and Kuo's, are built here."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections.abc import Callable
 from functools import partial
 
 import networkx as nx
+
+from workbench.io import utilities
 
 _PAPERS_P = 0.9
 _KUO = "Kuo et al. 2007"
@@ -88,6 +90,8 @@ EXAMPLES: dict[str, tuple[str, Callable[[], nx.Graph]]] = {
     "kuo/12": (_KUO, partial(_with_terminals, "kuo/2", [0, 1, 2, 3, 5, 10, 11, 12, 13, 14])),
     "kuo/13": (_KUO, partial(_with_terminals, "kuo/3", [0, 1, 2, 3, 8, 9, 10, 11])),
     "kuo/15": (_KUO, partial(_with_terminals, "kuo/5", [1, 2, 3, 4, 5, 6, 7, 8, 11])),
+    "ieee24": ("IEEE Reliability Test System 1979", utilities.ieee24),
+    "water": ("Made up", utilities.water),
 }
 
 #: Why some of Kuo's numbers have no network here.

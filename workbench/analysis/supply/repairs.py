@@ -1,0 +1,117 @@
+"""Components that fail and are repaired: from their mean times to probabilities and rates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.model.amounts import Amount, amounts, carried
+from workbench.model.components import Components
+from workbench.model.errors import InputError, warn
+from workbench.model.failures import FailureModel
+from workbench.model.network import Network, Terminals
+from workbench.model.probability import Probability
+from workbench.model.problem import Floats
+
+# A stored probability this near to that of the stored times is the same, saved with fewer digits.
+_AGREEMENT = 1e-6
+
+
+class Times(NamedTuple):
+    """The user's arguments. None stands for the attributes of these names, where there are any."""
+
+    mtbf: Amount | None = None
+    mttr: Amount | None = None
+    node_mtbf: Amount | None = None
+    node_mttr: Amount | None = None
+
+
+class Repairable(NamedTuple):
+    """`rates` has each component's failures in a unit of time, or else `why_not` says why not."""
+
+    model: FailureModel
+    rates: Floats | None
+    why_not: str = ""
+
+
+def repairable(
+    network: Network,
+    terminals: Terminals,
+    times: Times,
+    p: Probability = None,
+    q: Probability = None,
+    node_p: Probability = None,
+    node_q: Probability = None,
+    frequencies: bool = True,
+) -> Repairable:
+    """Times that are given rule over stored probabilities, and those over stored times.
+
+    With no times given, there are rates only if stored times explain all that can fail.
+    """
+    asked = any(time is not None for time in times)
+    groups = [(group.mtbf, group.mttr) for group in network.groups.stated]
+    mtbf, mttr = np.hstack([
+        _adopt(network.links, "", times[:2], p is not None or q is not None, asked),
+        _adopt(network.nodes, "node_", times[2:], node_p is not None or node_q is not None, asked),
+        np.array(groups, dtype=np.float64).reshape(-1, 2).T,
+    ])  # fmt: skip
+    model = network.model(terminals, p, q, node_p, node_q)
+    rates = np.nan_to_num(1 / (mtbf + mttr))
+    explained = np.isclose(model.down, mttr / (mtbf + mttr), rtol=_AGREEMENT, atol=1e-15)
+    # What is certainly up or certainly down needs no times.
+    lasting = np.flatnonzero(~explained & (model.down > 0) & (model.up > 0))
+    if not frequencies or not (asked or (rates * explained).any()):
+        return Repairable(model, None)
+    if len(lasting):
+        lack = f"The {network.describe(int(lasting[0]))} has a probability, but no MTBF and MTTR"
+        if not asked:
+            return Repairable(model, None, f"{lack} that give it, so there are no frequencies.")
+        others = f", nor have {len(lasting) - 1:,} more" * (len(lasting) > 1)
+        warn(
+            f"{lack}{others}. Such a state is taken to last: it adds to the time down, but its "
+            "own onsets are not in the frequency."
+        )
+    rates *= explained
+    return Repairable(replace(model, fallible=model.fallible | (rates > 0)), rates)
+
+
+def _adopt(
+    components: Components,
+    prefix: str,
+    given: tuple[Amount | None, ...],
+    overruled: bool,
+    asked: bool,
+) -> Floats:
+    """Rows of MTBF and MTTR, NaN for none. The snapshot's "p" and "q" are set to match them."""
+    times = np.full((2, len(components)), np.nan)
+    if overruled:
+        if any(time is not None for time in given):
+            raise InputError(
+                f"Give {prefix}mtbf and {prefix}mttr, or {prefix}p or {prefix}q, not both: the "
+                "times settle the probability."
+            )
+        return times
+    for row, (name, source) in enumerate(zip(("mtbf", "mttr"), given, strict=True)):
+        if source is not None or carried(components, name):
+            source = name if source is None else source
+            times[row] = amounts(components, prefix + name, source, optional=True)
+    if prefix and np.isscalar(given[1]) and not isinstance(given[1], str) and given[0] is not None:
+        times[1, np.isnan(times[0])] = np.nan  # one repair time, for those nodes that fail
+    lacking = np.isnan(times)
+    for i in np.flatnonzero((lacking[0] != lacking[1]) & asked)[:1].tolist():
+        has, lacks = ("mttr", "mtbf") if lacking[0, i] else ("mtbf", "mttr")
+        raise InputError(
+            f"The {components.describe(i)} has an {has} and no {lacks}: give {prefix}{lacks}=."
+        )
+    for i, (mtbf, mttr) in enumerate(times.T.tolist()):
+        data = components.attributes[i]
+        stored = "p" in data or "q" in data
+        if mtbf + mttr == 0:
+            raise InputError(f"The mtbf and the mttr of {components.describe(i)} are both 0.")
+        if mtbf + mttr > 0 and (asked or not stored):
+            data.update(p=mtbf / (mtbf + mttr), q=mttr / (mtbf + mttr))
+        elif asked and not stored and not prefix and given[0] is not None:
+            raise InputError(f"The {components.describe(i)} has no mtbf and no mttr.")
+    return times

@@ -1,0 +1,45 @@
+"""Lengths, times and demands: a number of 0 or more for each link or node."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from workbench.model.components import Components
+from workbench.model.errors import InputError, as_shown
+from workbench.model.probability import is_number
+from workbench.model.problem import Floats
+
+#: A number, the name of an attribute, or a mapping by link or by node.
+Amount: TypeAlias = float | str | Mapping[Any, float]
+
+HOURS_A_YEAR = 8760.0
+
+_ABSENT = object()
+
+
+def require_amount(what: str, value: Any) -> float:
+    if not is_number(value) or value != value or not 0 <= value < math.inf:
+        raise InputError(f"{what} must be a finite number, 0 or more, not {as_shown(value)}.")
+    return float(value)
+
+
+def amounts(components: Components, argument: str, given: Any, optional: bool = False) -> Floats:
+    """One checked number for each component. If they are `optional`, NaN stands for none."""
+    if is_number(given):
+        return np.full(len(components), require_amount(argument, given))
+    values = components.lookup(argument, given, _ABSENT if optional else None)
+    for i, value in enumerate(values):
+        if value is _ABSENT:
+            values[i] = math.nan
+        elif type(value) not in (float, int) or not 0 <= value < math.inf:
+            values[i] = require_amount(f"{argument} of {components.describe(i)}", value)
+    return np.array(values, dtype=np.float64)
+
+
+def carried(components: Components, attribute: str) -> bool:
+    """Whether any of them has the attribute."""
+    return any(attribute in data for data in components.attributes)
