@@ -8,7 +8,8 @@ from itertools import product
 import networkx as nx
 import numpy as np
 
-from workbench.io.limits import bulk_allocation, require_size
+from workbench.io.limits import require_size
+from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, require_count
 from workbench.model.probability import require_probability
 
@@ -32,7 +33,7 @@ def grid_network(rows: int, columns: int | None = None, directed: bool = False) 
     G.graph["name"] = f"{'directed ' if directed else ''}{rows}×{columns} grid"
     G.graph["terminals"] = list(dict.fromkeys([(0, 0), (rows - 1, columns - 1)]))
     G.graph["coordinates"] = "planar"
-    with bulk_allocation():
+    with collector_paused():
         cells = list(product(range(rows), range(columns)))
         G.add_nodes_from((cell, {"pos": (float(cell[1]), float(-cell[0]))}) for cell in cells)
         for i, (row, column) in enumerate(cells):
@@ -167,7 +168,7 @@ def _quotas(nodes: int, links: int) -> list[int]:
 
 def _filled(G: nx.Graph, family: str, nodes: int, tails: list[int], heads: list[int]) -> nx.Graph:
     G.graph["name"] = f"{family} network of {nodes:,} nodes and {len(tails):,} links"
-    with bulk_allocation():
+    with collector_paused():
         G.add_nodes_from(range(nodes))
         G.add_edges_from(zip(tails, heads, strict=True))
     return G

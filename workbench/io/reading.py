@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from workbench.io import arguments, limits
+from workbench.io import arguments
 from workbench.io.account import attach
 from workbench.io.draft import Draft
 from workbench.io.files import portable, registry
@@ -22,6 +22,7 @@ from workbench.io.roles import NODE_KEYS, folded
 from workbench.io.tables import book, links
 from workbench.io.tables import nodes as node_table
 from workbench.io.tables.grid import Grid
+from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, WorkbenchWarning
 
 
@@ -101,7 +102,7 @@ def read_quietly(source: Any, options: Options, nodes: Any = None) -> nx.Graph:
     options, name = arguments.checked(options), name_of(source)
     if _is_square_array(source) and not (options.format or links.wants_links(options)):
         options = replace(options, format="matrix")
-    with limits.bulk_allocation():
+    with collector_paused():
         with blaming(name):
             document = Document(source, options)
             format = registry.format_of(document, options.format)
