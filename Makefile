@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11; 
 	$$p -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 
-.PHONY: lab test lint bench
+.PHONY: lab test lint docs bench
 
 lab: .venv/has-core
 	$(BIN)/workbench lab $(ARGS)
@@ -17,6 +17,11 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Any warning is an error. The site is build/site/index.html.
+docs: .venv/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --jobs auto --conf-dir docs/site \
+		--doctree-dir build/doctrees $(ARGS) . build/site
 
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/exact.py $(ARGS)

@@ -46,10 +46,11 @@ def test_lab_keeps_edits_and_restores_what_is_missing(tmp_path):
 
 def test_kernels_are_cached_outside_the_package_or_not_at_all(tmp_path):
     """A file stands where the cache folder should go, which stops even root from writing."""
-    kernel = "from workbench.engine.frontier import *; print(Frontier(2, np.array([[0, 1]])).slot)"
+    kernel = "from workbench.engine.sweep.frontier import *; "
+    kernel += "print(Frontier(2, np.array([[0, 1]])).slot)"
     (tmp_path / "blocked").touch()
     for name in ("free", "blocked"):
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / name)}
         printed = subprocess.check_output([sys.executable, "-c", kernel], env=environment)
         assert printed.split() == [b"[0", b"1]"]
-    assert list((tmp_path / "free").rglob("*.nbc"))
+    assert list((tmp_path / "free").rglob("*.bin"))

@@ -1,7 +1,6 @@
 """The project's files agree with one another."""
 
 import re
-import runpy
 import subprocess
 import sys
 import tomllib
@@ -24,10 +23,9 @@ def test_conda_and_pip_ask_for_the_same_packages():
     assert any(name.startswith("pyeda") for name in conda)
 
 
-def test_the_api_reference_is_current_and_complete():
+def test_the_api_reference_is_complete():
     text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"^### `wb\.(\w+)", text, re.MULTILINE)) == set(wb.__all__)
-    assert text == runpy.run_path(ROOT / "docs/write_api.py")["page"](), "run docs/write_api.py"
+    assert sorted(re.findall(r"^   (\w+)$", text, re.MULTILINE)) == sorted(wb.__all__)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -38,7 +36,8 @@ def test_links_in_the_docs_lead_somewhere(page):
 
 def test_the_readme_names_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
+    pages = {page.name for page in PAGES[2:]} - {"index.md", "gallery.md"}  # of the site alone
+    assert [page for page in pages if f"docs/{page}" not in readme] == []
 
 
 def test_importing_loads_nothing_heavy():
