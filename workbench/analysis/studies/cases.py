@@ -1,4 +1,4 @@
-"""What a user asks of a study, spelled out as single cases; and how one case is run."""
+"""What a user asks of a study, spelled out as single cases."""
 
 from __future__ import annotations
 
@@ -6,21 +6,19 @@ import hashlib
 import itertools
 import math
 import os
-import time
-from collections.abc import Iterable, Iterator, Mapping, Set
-from dataclasses import dataclass, is_dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
-import numpy as np
 
+from workbench.analysis.studies.identity import canonical, digest_of
 from workbench.analysis.studies.study_file import COLUMNS, GROUPS, Record
-from workbench.model.errors import Cancelled, InputError, WorkbenchError, did_you_mean
+from workbench.model.errors import InputError, did_you_mean
 from workbench.model.network import Network, require_graph
 from workbench.model.probability import is_number
 from workbench.model.risk import OneOf, RiskGroup
-from workbench.model.step import Interval
 
 _GROUPS_SHOWN = 3
 _APPROXIMATE = ("bounds", "estimate")
@@ -82,9 +80,7 @@ def cases_of(
             sets = _terminal_sets(G, _for_network(terminals, name, G))
             lists = _group_lists(_for_network(risk_groups, name, G))
             variants = [(groups, Network(G, groups)) for groups in lists]
-        except (
-            Exception
-        ) as error:  # The functions that pick terminals or groups may raise anything.
+        except Exception as error:  # A user's function for terminals or groups may raise anything.
             broken = error
         for nodes, (groups, network), *values in itertools.product(sets, variants, *axes):
             given = {axis: value for axis, (_, value) in zip(probabilities, values, strict=True)}
@@ -98,13 +94,13 @@ def cases_of(
             failure, content = broken, ""
             if network is not None:
                 try:
-                    content = _digest(network, nodes, given)
+                    content = digest_of(network, nodes, given)
                 except InputError as error:
                     failure = error
             for method in chosen:
                 row = labels | {"method": method.label}
                 own_seed = seed if method.function == "estimate" else None
-                identity = (row, content, method.function, _canonical(method.options), own_seed)
+                identity = (row, content, method.function, canonical(method.options), own_seed)
                 key = hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
                 arguments = {"G": G, "terminals": nodes, "risk_groups": groups} | given
                 if own_seed is not None:
@@ -112,52 +108,8 @@ def cases_of(
                 yield Case(row, key, method.function, arguments | method.options, failure)
 
 
-def run_case(function: str, arguments: dict[str, Any]) -> Record:
-    """The columns with the outcome. Any error becomes the reason of a failed case."""
-    started = time.perf_counter()
-    try:
-        outcome = _outcome(function, arguments) | {"status": "ok"}
-    except Exception as error:
-        outcome = failed(error)
-    return outcome | {"seconds": time.perf_counter() - started}
-
-
-def failed(error: BaseException) -> Record:
-    plain = isinstance(error, WorkbenchError)
-    return {
-        "status": "failed",
-        "reason": str(error) if plain else f"{type(error).__name__}: {error}",
-    }
-
-
 def row_of(case: Case, outcome: Record) -> Record:
     return dict.fromkeys(COLUMNS) | case.labels | outcome
-
-
-def _outcome(function: str, arguments: dict[str, Any]) -> Record:
-    more: Record = {}
-    if function == "bounds":
-        from workbench.analysis.bounds.connection_bounds import bounds
-
-        b = bounds(**arguments)
-        if b.stop_reason == "interrupt":
-            raise Cancelled
-        up, down, ends = sum(b.reliability) / 2, sum(b.unreliability) / 2, b.unreliability
-        more["reason"] = b.stop_reason
-    elif function == "estimate":
-        from workbench.analysis.estimates.estimate import doubt_about, estimate
-
-        e = estimate(**arguments)
-        up, down, ends = e.reliability, e.unreliability, e.interval
-        # A worker's warning would never be seen.
-        more = {"samples": e.samples, "seed": e.seed, "reason": doubt_about(e)}
-    else:
-        from workbench.analysis.exact.reliability import reliability
-
-        r = reliability(**arguments)
-        up, down, ends = r.reliability, r.unreliability, Interval(r.unreliability, r.unreliability)
-    names = ("reliability", "unreliability", "unreliability_lower", "unreliability_upper")
-    return dict(zip(names, map(float, (up, down, *ends)), strict=True)) | more
 
 
 def _several(argument: str, given: Any) -> list[Any]:
@@ -282,28 +234,3 @@ def _shown(position: int, value: Any) -> Any:
     if is_number(value):
         return float(value) if math.isfinite(value) else str(value)
     return value if value is None or isinstance(value, str) else f"mapping {position + 1}"
-
-
-def _digest(network: Network, terminals: Any, probabilities: dict[str, Any]) -> str:
-    model = network.model(terminals, **probabilities)
-    problem = model.problem
-    digest = hashlib.sha256(repr((problem.directed, _canonical(network.nodes.labels))).encode())
-    arrays: list[Any] = [problem.tails, problem.heads, problem.terminals, problem.up, problem.down]
-    if model.has_groups:
-        arrays += [model.up, model.down, *model.members, *(own for own, _ in model.exclusive)]
-    for array in arrays:
-        digest.update(f"{len(array)}:".encode() + array.astype("<f8").tobytes())
-    return digest.hexdigest()
-
-
-def _canonical(value: Any) -> Any:
-    """A form whose repr is complete, and the same in every process."""
-    if is_dataclass(value):
-        value = value._stated() if isinstance(value, RiskGroup) else vars(value)
-    if isinstance(value, Mapping):
-        return sorted((_canonical(item) for item in value.items()), key=repr)
-    if isinstance(value, Set):
-        return sorted(map(_canonical, value), key=repr)
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_canonical(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value

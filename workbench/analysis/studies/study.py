@@ -15,7 +15,8 @@ import pandas as pd
 from workbench.analysis.common.executors import completed, require_executor, require_seed
 from workbench.analysis.common.probability_table import ProbabilityTable
 from workbench.analysis.studies import study_file
-from workbench.analysis.studies.cases import Case, cases_of, failed, row_of, run_case
+from workbench.analysis.studies.cases import Case, cases_of, row_of
+from workbench.analysis.studies.running import failed, run_case
 from workbench.analysis.studies.study_file import COLUMNS, GROUPS, Record
 from workbench.model.budget import Budget
 from workbench.model.errors import require_count
