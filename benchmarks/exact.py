@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from unittest import mock
 
@@ -37,8 +38,8 @@ def same(value, result):
 
 def grids():
     """Square grids beside the peers, whose time leaves out the search for an order."""
-    table("Grids", "Problem", "Ours (s)", "Peer", "Peer (s)", "Ratio", "Target")
-    for side, corners, target in ((10, True, 150), (11, False, 5), (12, False, 15)):
+    table("Grids", "Problem", "Ours (s)", "Peer", "Peer (s)", "Ratio")
+    for side, corners in ((10, True), (11, False), (12, False)):
         G, terminals = grid(side, corners)
         name = f"{side}×{side}, {'corners' if corners else 'all-terminal'}"
         seconds, result = ours(G, terminals, 15)
@@ -52,12 +53,10 @@ def grids():
             runs["RePyability"] = peers.repyability(G, terminals, P)
         for peer, (theirs, value) in runs.items():
             same(value, result)
-            wanted = 10 if peer == "RePyability" else target
-            row(name, seconds, peer, theirs, f"{theirs / seconds:.3g}×", f"{wanted}×")
+            row(name, seconds, peer, theirs, f"{theirs / seconds:.3g}×")
 
 
 def backbones():
-    """Target: no slower than Graphillion, and about 20 ms or less."""
     table("SNDlib, all-terminal", "Network", "Ours (ms)", "Graphillion (ms)", "Ratio")
     for line in dataset_rows("reference", "silva_all_terminal.csv"):
         name = line["network"]
@@ -87,44 +86,63 @@ def by_threads(side, rounds):
 
 
 def scaling():
-    table("Large grids", "Measure", "Figures", "Result", "Target")
-    for side, rounds, target in ((14, 3, ""), (12, 20, "1.6×")):
+    table("Large grids", "Measure", "Figures", "Result")
+    for side, rounds in ((14, 3), (12, 20)):
         one, two, pair = by_threads(side, rounds)
         figures = f"{one:.3g} s to {two:.3g} s; two separate solves gain {2 * one / pair:.3g}×"
-        row(f"{side}×{side} corners, two threads", figures, f"{one / two:.3g}×", target)
+        row(f"{side}×{side} corners, two threads", figures, f"{one / two:.3g}×")
     large = solve_corners(12)
     seconds, small = ours(*grid(10))
     slow, fast = large.size / two / 1e6, small.size / seconds / 1e6
-    row("States a second, 12×12 over 10×10", f"{slow:.0f} and {fast:.0f} million", slow / fast, 0.5)
-    for side, target in ((12, "1 GB"), (14, "8 GB"), (15, "")):
-        result, peak = peers.in_new_process(solve_corners, side)
-        figures = f"{result.seconds:.3g} s, R = {result.reliability:.12f}"
-        row(f"{side}×{side} corners, new process", figures, f"{peak:.2g} GB", target)
+    row("States a second, 12×12 over 10×10", f"{slow:.0f} and {fast:.0f} million", slow / fast)
+
+
+def wide():
+    """From 15×15 on, the frontier no longer fits four bits a node."""
+    table("Wide grids, corners", "Grid", "Seconds", "Over the one before", "GB", "Reliability")
+    before = None
+    for side in (13, 14, 15, 16):
+        result, peak = peers.in_new_process(solve_corners_twice, side)
+        growth = f"{result.seconds / before:.3g}×" if before else ""
+        row(f"{side}×{side}", result.seconds, growth, peak, f"{result.reliability:.15f}")
+        before = result.seconds
+
+
+def solve_corners_twice(side):
+    """The first try loads the kernels, and the faster of two others counts where they are short."""
+    with suppress(wb.TooLargeError):
+        wb.reliability(*grid(side), p=P, time_budget=3)
+    return min((solve_corners(side) for _ in range(1 + (side < 16))), key=lambda r: r.seconds)
+
+
+def chains():
+    table("Long and narrow, at p = 0.99", "Network", "Seconds", "µs a link", "Over a copy")
+    networks = {f"Ladder of {n:,} rungs": nx.ladder_graph(n) for n in (5000, 50_000)}
+    for name, G in (networks | {"4×50,000 strip": nx.grid_2d_graph(4, 50_000)}).items():
+        seconds, _ = best_of(partial(wb.reliability, G, p=0.99))
+        row(name, seconds, 1e6 * seconds / G.size(), f"{seconds / best_of(G.copy)[0]:.2g}×")
 
 
 def variants():
-    table("Other problems", "Measure", "Figures", "Result", "Target")
+    table("Other problems", "Measure", "Figures", "Result")
     directed = wb.grid_network(16, directed=True)
     seconds, result = ours(directed, [(0, 0), (15, 15)], 3)
-    row("Directed 16×16", f"R = {result.reliability:.12f}", f"{seconds:.2g} s", "about 1 s")
+    row("Directed 16×16", f"R = {result.reliability:.12f}", f"{seconds:.2g} s")
     G, terminals = grid(9)
     node_by_node = sorted(G.edges, key=lambda link: sorted(link, reverse=True))
     for name, order in (("own orders", None), ("both node by node", node_by_node)):
         links, both = (ours(G, terminals, order=order, node_p=p)[0] for p in (1, P))
         figures = f"{links:.3g} s to {both:.3g} s"
-        row(f"9×9 corners, node failures, {name}", figures, f"{both / links:.2g}×", "3× at most")
-    short, long = (ours(nx.ladder_graph(n), [0, 2 * n - 1], 3)[0] for n in (1000, 10_000))
-    figures = f"{short:.3g} s to {long:.3g} s"
-    row("Ladder, 1,000 to 10,000 rungs", figures, f"{long / short:.3g}×", "about 10×")
+        row(f"9×9 corners, node failures, {name}", figures, f"{both / links:.2g}×")
     started = time.perf_counter()
     try:
         wb.reliability(nx.gnm_random_graph(200, 1000, seed=1), [0, 1], p=P)
     except wb.TooLargeError:
-        row("Refusing 200 nodes of degree 10", "", f"{time.perf_counter() - started:.2g} s", "10 s")
+        row("Refusing 200 nodes of degree 10", "", f"{time.perf_counter() - started:.2g} s")
 
 
 def start():
-    table("Starting a new process", "Step", "Seconds", "Target")
+    table("Starting a new process", "Step", "Seconds")
     answer = ["-m", "workbench", "reliability", "sndlib/germany50", "-p", "0.99"]
     answer += ["--terminals", "Hamburg", "Muenchen"]
     with tempfile.TemporaryDirectory() as cache:
@@ -134,13 +152,14 @@ def start():
             command = [sys.executable, *arguments]
             return best_of(lambda: subprocess.check_output(command, env=environment), repeats)[0]
 
-        row("`import workbench`", seconds(["-c", "import workbench"], 3), 1)
-        row("First answer, nothing compiled", seconds(answer, 1), 15)
-        row("First answer in a later process", seconds(answer, 3), 3)
+        row("`import workbench`", seconds(["-c", "import workbench"], 3))
+        row("First answer, nothing compiled", seconds(answer, 1))
+        row("First answer in a later process", seconds(answer, 3))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (grids, backbones, scaling, variants, start)}
+    every = grids, backbones, scaling, wide, chains, variants, start
+    parts = {part.__name__: part for part in every}
     ours(*grid(5))
     for name in sys.argv[1:] or parts:
         parts[name]()

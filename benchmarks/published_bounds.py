@@ -43,7 +43,7 @@ def paper_gap(paper):
 
 def silva_small(seconds):
     columns = (f"{method} {what}" for method in ATRB for what in ("gap", "s"))
-    title = "Silva's small networks. The target is a gap of 1e-6, for atrb-sb"
+    title = "Silva's small networks, to a gap of 1e-6"
     table(title, "network", "paper gap", "paper s", *columns)
     for paper, G, small in silva_networks():
         if small:

@@ -59,37 +59,37 @@ def one_curve(nodes):
 def curve():
     table(
         f"wb.robustness: {RUNS} random runs on a scale-free network, a row for every node",
-        *("nodes", "seconds", "GB beyond the graph", "growth per node", "target"),
+        *("nodes", "seconds", "GB beyond the graph", "growth per node"),
         *("one point by networkx (s)", "its growth per node"),
     )
     first = None
-    for nodes, target in [(100_000, ""), (300_000, ""), (1_000_000, "10 s, 2 GB, growth near 1")]:
+    for nodes in (100_000, 300_000, 1_000_000):
         (seconds, memory, peer), _ = in_new_process(one_curve, nodes)
         per_node = np.array([seconds, peer]) / nodes
         first = per_node if first is None else first
         growth, peer_growth = per_node / first
-        row(f"{nodes:,}", seconds, memory, growth, target, peer, peer_growth)
+        row(f"{nodes:,}", seconds, memory, growth, peer, peer_growth)
 
 
 def pairs(every):
     """The loops solve one pair in `every`, and their time is scaled to all."""
     table(
         "wb.all_pairs: the 1,225 pairs of germany50, p = 0.99",
-        *("program", "seconds", "target", "time / wb.all_pairs", "target", "largest difference"),
+        *("program", "seconds", "time / wb.all_pairs", "largest difference"),
     )
     G = wb.load("sndlib/germany50")
     seconds, result = best_of(lambda: wb.all_pairs(G, p=0.99))
-    row("wb.all_pairs", seconds, "2 s", "", "", "")
+    row("wb.all_pairs", seconds, "", "")
     chosen = list(itertools.combinations(G, 2))[::every]
     note = f", scaled from {len(chosen)} pairs" if every > 1 else ""
     ours, order = np.array([result.loc[pair] for pair in chosen]), good_order(G, None)
-    for name, solve, target in [
-        ("Graphillion loop", lambda pair: graphillion(order, pair, 0.99)[1], "10 or more"),
-        ("wb.reliability loop", lambda pair: wb.reliability(G, pair, 0.99).reliability, ""),
+    for name, solve in [
+        ("Graphillion loop", lambda pair: graphillion(order, pair, 0.99)[1]),
+        ("wb.reliability loop", lambda pair: wb.reliability(G, pair, 0.99).reliability),
     ]:
         loop, values = best_of(lambda solve=solve: [solve(pair) for pair in chosen], 1)
         loop *= math.comb(len(G), 2) / len(chosen)
-        row(name + note, loop, "", loop / seconds, target, float(abs(ours - values).max()))
+        row(name + note, loop, loop / seconds, float(abs(ours - values).max()))
 
 
 def long_study(executor):
@@ -123,7 +123,6 @@ def workers(name, start):
             "1 worker (s)",
             "2 workers (s)",
             "speed-up",
-            "target",
             "share of the time that both work",
             "same results",
         ),
@@ -142,7 +141,6 @@ def workers(name, start):
         one,
         two,
         one / two,
-        "1.7 or more",
         f"{busy:.0%}",
         first.unreliability.equals(second.unreliability),
     )
