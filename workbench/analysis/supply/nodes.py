@@ -72,8 +72,9 @@ class Supply(Answer):
         return self.saidi / self.saifi if self.saifi else math.inf if self.saidi else math.nan
 
     def worst(self, count: int = 10) -> pd.DataFrame:
-        """The rows of the nodes with a demand that are likeliest to be cut off."""
-        rows = self.nodes[self.nodes["demand"] > 0] if self.total_demand else self.nodes
+        """The rows of the nodes with a demand that are likeliest to be cut off, if they can be."""
+        rows = self.nodes[self.nodes["unreliability" if self.exact else "upper"] > 0]
+        rows = rows[rows["demand"] > 0] if self.total_demand else rows
         rows = rows.sort_values("unreliability", ascending=False, kind="stable")
         return rows.head(require_count("count", count))
 

@@ -6,6 +6,7 @@ import math
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 _ADVICE = f"A smaller largest= or a coarser resolution= saves work, and {ADVICE}"
 # A level such as 0.99 has lost some digits of its complement.
 _TIE = 1e-9
+_FEWEST_SEEN = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +85,7 @@ class OutageDistribution(Answer):
         below = np.searchsorted(self.table.index, size)
         return float(self.table["exceedance"].iloc[below - 1]) if below else 1.0
 
-    def quantile(self, level: float) -> float:
+    def quantile(self, level: float | Fraction) -> float:
         """The least size that is not exceeded with this probability, such as 0.999."""
         tail = with_complement("level", level)[1]
         rows = self.table[self.table["probability"] > 0]
@@ -92,7 +94,7 @@ class OutageDistribution(Answer):
             raise self._past_largest(f"The quantile at {level}")
         return float(within[0])
 
-    def expected_shortfall(self, level: float) -> float:
+    def expected_shortfall(self, level: float | Fraction) -> float:
         """The mean size in the worst cases that have the probability 1 - `level` in all."""
         least, tail = self.quantile(level), with_complement("level", level)[1]
         excess = np.maximum(self.table.index.to_numpy() - least, 0) @ self.pmf.to_numpy()
@@ -123,11 +125,13 @@ class OutageDistribution(Answer):
             ("Total demand", self._amount(self.total_demand)),
             ("Probability of any loss", about + format_probability(some, none)),
         ]
-        for level in (0.99, 0.9999):
+        least = _FEWEST_SEEN / self.samples if self.samples else 0.0
+        for power in [k for k in range(2, 13, 2) if least <= 10.0**-k < some][:2]:
+            level = 1 - Fraction(1, 10**power)
             with suppress(InputError):
                 sizes = map(self._amount, (self.quantile(level), self.expected_shortfall(level)))
                 text = about + "{} or more, and {} on average".format(*sizes)
-                rows.append((f"The worst {100 - 100 * level:.2g}% of cases", text))
+                rows.append((f"The worst case in {10**power:,}", text))
         if self.largest is not None:
             more = f"Probability of more than {self._amount(self.largest)}"
             rows.append((more, about + format_probability(self.beyond)))

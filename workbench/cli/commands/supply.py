@@ -84,7 +84,8 @@ def run(arguments: argparse.Namespace) -> None:
     if outages:
         table = shown = result.table
     elif arguments.table == "nodes":
-        table, shown = result.nodes, result.worst(len(G)).drop(columns=["source", "reliability"])
+        table, shown = result.nodes, result.worst(len(G))
+        shown = shown.drop(columns=["source", "reliability"])
     else:
         table = result.importance(**limits).drop(columns="terminal")
         fields["importance"], table = plain(table), table.set_index("name")
