@@ -35,7 +35,7 @@ ADVICE = 'method="simulation" gives estimates with intervals.'
 
 _PATIENCE = 60.0
 _DEFAULT_SECONDS = 10.0
-_FEWEST_SAMPLES = 100_000
+_FEWEST_SAMPLES = 20_000
 _PRECISION = 0.01
 _MOST_SAMPLES = 10**15
 _BATCHES_PER_TASK = 4
