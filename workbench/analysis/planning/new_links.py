@@ -16,6 +16,7 @@ import pandas as pd
 
 from workbench.analysis.common.executors import Allowance, completed, require_executor
 from workbench.analysis.common.probability_table import ProbabilityTable
+from workbench.analysis.planning.candidates import common_chance
 from workbench.engine.exact.dependence import solve_model
 from workbench.engine.exact.pair_sweep import shortcut_chances
 from workbench.engine.reduction.blocks import relevant_links
@@ -24,7 +25,7 @@ from workbench.model.components import Links
 from workbench.model.errors import InputError, OutOfMemory
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
-from workbench.model.probability import Probability, chance_of, is_number, resolve
+from workbench.model.probability import Probability, resolve
 from workbench.model.problem import Floats, Ints, Problem
 from workbench.model.risk import RiskGroups
 
@@ -83,7 +84,7 @@ def rank_new_links(
         number = {pair: i for i, pair in enumerate(labels)}
         ends = np.array([network.nodes.position(v) for pair in labels for v in pair], np.int64)
         if new_p is None and new_q is None:
-            chances = np.tile(_common_chance(model, p, q), (len(labels), 1)).T
+            chances = np.tile(common_chance(model, p, q, "new_p= or new_q="), (len(labels), 1)).T
         else:
             chances = _given_chances(
                 Links(labels, [{}] * len(labels), network.directed), new_p, new_q
@@ -123,16 +124,6 @@ def _pairs_of(G: nx.Graph, candidate: Any) -> list[tuple[Any, Any]]:
         if isinstance(pair[0], list) or isinstance(pair[1], list):
             raise InputError(f"The ends of the candidate link {pair!r} must be nodes.")
     return [tuple(pair) for pair in pairs]
-
-
-def _common_chance(model: FailureModel, p: Any, q: Any) -> Floats:
-    if is_number(p) or is_number(q):
-        return np.array(chance_of(p, q))
-    m = model.link_count
-    kinds = np.unique([model.up[:m], model.down[:m]], axis=1)
-    if kinds.shape[1] != 1:
-        raise InputError("The links have no one probability. Give the new ones new_p= or new_q=.")
-    return kinds[:, 0]
 
 
 def _given_chances(links: Links, new_p: Probability, new_q: Probability) -> Floats:

@@ -1,0 +1,163 @@
+"""What a plan or a hazard is judged by: the terminals' connection, or the demand that is lost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.explaining.structure import Structure, Take
+from workbench.engine.exact.dependence import solve_model
+from workbench.model.budget import Budget
+from workbench.model.errors import InputError, require_choice
+from workbench.model.failures import FailureModel
+from workbench.model.network import Network, Terminals
+from workbench.model.probability import Probability
+from workbench.model.problem import Floats, Ints
+from workbench.model.result import Result
+from workbench.model.text import format_probability
+
+_VALUES_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """A loss to keep small: the unreliability or, with a `demand` by node, the mean cut off."""
+
+    network: Network
+    model: FailureModel
+    demand: Floats | None
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        objective: str,
+        terminals: Terminals,
+        sources: Iterable[Any] | None,
+        demand: Any,
+        *probabilities: Probability,
+    ) -> Objective:
+        """From a user's arguments. The probabilities are p, q, node_p and node_q."""
+        require_choice("objective", objective, ("reliability", "unserved"))
+        if objective == "reliability":
+            if sources is not None or demand is not None:
+                raise InputError('sources= and demand= go with objective="unserved".')
+            return cls(network, network.model(terminals, *probabilities), None)
+        if terminals is not None:
+            raise InputError(
+                'With objective="unserved" every node with a demand counts. Give None for the '
+                "terminals, and name the sources in sources=."
+            )
+        from workbench.analysis.supply.question import ask
+
+        question = ask(network, sources, demand, *probabilities)
+        return cls(network, question.model, question.demand)
+
+    @property
+    def measure(self) -> str:
+        """The name of the loss, in tables."""
+        return "unreliability" if self.demand is None else "unserved"
+
+    @property
+    def title(self) -> str:
+        """The same in summaries and pictures."""
+        if self.demand is None:
+            return "Unreliability"
+        unit = self.network.attributes.get("demand_unit")
+        return "Expected demand lost" + (f" ({unit})" if unit else "")
+
+    @property
+    def total(self) -> float:
+        """The largest loss that there can be."""
+        return 1.0 if self.demand is None else float(self.demand.sum())
+
+    @property
+    def marked(self) -> list[Any] | None:
+        """The terminals or the sources for a map, unless every node is one."""
+        ends = self.model.ends
+        nodes = ends.nodes if self.demand is None else ends.sources
+        labels = self.network.nodes.labels
+        return [labels[v] for v in np.unique(nodes)] if len(nodes) < len(labels) else None
+
+    def with_fallible(self, components: Ints) -> Objective:
+        """The same, ready for probabilities in which these components fail too."""
+        fallible = self.model.fallible.copy()
+        fallible[components] = True
+        return replace(self, model=replace(self.model, fallible=fallible))
+
+    def outcome(self, budget: Budget) -> Floats:
+        """The loss and what is kept, at the model's own probabilities."""
+        model = self.model
+        if self.demand is None:
+            return np.array(solve_model(model, budget)[1::-1])
+        own = model.up[:, None], model.down[:, None]
+        return Plan(self, budget).outcomes(lambda _: own, 1, budget)[:, 0]
+
+
+class Plan:
+    """An objective that is planned once, and then evaluated for many sets of probabilities."""
+
+    def __init__(self, objective: Objective, budget: Budget) -> None:
+        self._objective = objective
+        if objective.demand is None:
+            self._structure = Structure.build(objective.network, objective.model, budget)
+        else:
+            from workbench.engine.supply.exact import ExactSupply
+
+            self._supply = ExactSupply(objective.model, budget)
+
+    def outcomes(self, take: Take, count: int, budget: Budget) -> Floats:
+        """Two rows, with a column for each set: the loss, and what is kept."""
+        objective = self._objective
+        if objective.demand is None:
+            works, fails = self._structure.outcomes(take, count, budget)
+            return np.where([fails < works, works <= fails], [fails, works], [1 - works, 1 - fails])
+        lost = np.empty(count)
+        step = max(1, _VALUES_AT_ONCE // len(objective.model.up))
+        for start in range(0, count, step):
+            budget.progress(start / count)
+            up, down = take(slice(start, start + step))
+            lost[start : start + step] = self._supply.unserved(
+                up.T, down.T, objective.demand, budget
+            )
+        return np.array([lost, np.maximum(objective.total - lost, 0.0)])
+
+
+@dataclass(frozen=True, eq=False)
+class Judged(Result):
+    """A result with one loss. The fields of the objective that was not asked for are None."""
+
+    reliability: float | None
+    unreliability: float | None
+    unserved: float | None
+    _objective: Objective
+    _derived: ClassVar[tuple[str, ...]] = ("objective",)
+
+    @property
+    def objective(self) -> str:
+        """Either "reliability" or "unserved"."""
+        return "reliability" if self.unserved is None else "unserved"
+
+    @property
+    def _loss(self) -> float:
+        return self.unreliability or self.unserved or 0.0
+
+    def _rows(self) -> list[tuple[str, object]]:
+        if self.reliability is None:
+            return [(self._objective.title, f"{self._loss:.6g}")]
+        return [
+            ("Reliability", format_probability(self.reliability, self._loss, digits=10)),
+            ("Unreliability", format_probability(self._loss, self.reliability)),
+        ]
+
+
+def judged(
+    objective: Objective, lost: float, kept: float
+) -> tuple[float | None, float | None, float | None, Objective]:
+    """The fields of `Judged`."""
+    if objective.demand is None:
+        return float(kept), float(lost), None, objective
+    return None, None, float(lost), objective
