@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from workbench.analysis.planning.cells import is_blank, require_amount, require_spelling
 from workbench.model.errors import InputError, as_shown, did_you_mean, require_choice, warn
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
@@ -132,18 +132,6 @@ def common_chance(model: FailureModel, p: Any, q: Any, remedy: str) -> Chance:
     return float(kinds[0, 0]), float(kinds[1, 0])
 
 
-def is_blank(cell: Any) -> bool:
-    """Whether a table's cell is empty."""
-    return bool(pd.api.types.is_scalar(cell) and (pd.isna(cell) or cell == ""))
-
-
-def require_amount(what: str, value: Any, finite: bool = True) -> float:
-    if not is_number(value) or math.isnan(value) or value < 0 or (finite and math.isinf(value)):
-        kind = "a finite number" if finite else "a number"
-        raise InputError(f"{what} must be {kind}, 0 or more, not {as_shown(value)}.")
-    return float(value)
-
-
 def _table(given: Any) -> pd.DataFrame:
     if not isinstance(given, pd.DataFrame):
         try:
@@ -159,6 +147,7 @@ def _table(given: Any) -> pd.DataFrame:
             ) from None
     for name in given.columns[given.columns.duplicated()]:
         raise InputError(f"The candidates have two columns named {name!r}.")
+    require_spelling("candidates", given.columns, (*_COLUMNS, "q", "kind", "key", STORED))
     for name in _COLUMNS[:3]:
         if name not in given.columns:
             raise InputError(f"The candidates need a column {name!r}.{did_you_mean(name, given)}")

@@ -19,8 +19,8 @@ from workbench.analysis.planning.candidates import (
     Candidates,
     common_chance,
     read_candidates,
-    require_amount,
 )
+from workbench.analysis.planning.cells import require_amount
 from workbench.analysis.planning.objective import Judged, Objective, judged
 from workbench.analysis.planning.search import Choice, Search, least_cost, least_loss, whole_front
 from workbench.analysis.planning.trials import Trials
@@ -83,7 +83,7 @@ class Design(Judged):
         """The best choice for every budget up to this one: a row wherever the loss steps down.
 
         Left out, the budget is the design's own, or else its cost. `chosen` holds the labels of the
-        candidates' rows. If the time is spent first, the rows are the best found, and not `optimal`.
+        candidates' rows. If time runs out, the rows are the best found, and not `optimal`.
         """
         if budget is None:
             budget = self.budget if math.isfinite(self.budget) else self.cost

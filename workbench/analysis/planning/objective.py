@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -18,6 +18,9 @@ from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Ints
 from workbench.model.result import Result
 from workbench.model.text import format_probability
+
+#: Some components, and the probabilities that they are up and down instead.
+Change = tuple[Ints, Floats | float, Floats | float]
 
 _VALUES_AT_ONCE = 1 << 20
 
@@ -82,19 +85,30 @@ class Objective:
         labels = self.network.nodes.labels
         return [labels[v] for v in np.unique(nodes)] if len(nodes) < len(labels) else None
 
-    def with_fallible(self, components: Ints) -> Objective:
-        """The same, ready for probabilities in which these components fail too."""
-        fallible = self.model.fallible.copy()
-        fallible[components] = True
-        return replace(self, model=replace(self.model, fallible=fallible))
-
     def outcome(self, budget: Budget) -> Floats:
         """The loss and what is kept, at the model's own probabilities."""
-        model = self.model
         if self.demand is None:
-            return np.array(solve_model(model, budget)[1::-1])
-        own = model.up[:, None], model.down[:, None]
-        return Plan(self, budget).outcomes(lambda _: own, 1, budget)[:, 0]
+            return np.array(solve_model(self.model, budget)[1::-1])
+        return Plan(self, budget).outcomes(lambda _: self.columns(1), 1, budget)[:, 0]
+
+    def outcomes_of(self, changes: Sequence[Change], budget: Budget) -> Floats:
+        """The same after each change, as `Plan.outcomes` has them."""
+        fallible = self.model.fallible.copy()
+        for components, _, down in changes:
+            fallible[components] |= np.greater(down, 0)
+
+        def take(part: slice) -> tuple[Floats, Floats]:
+            up, down = self.columns(len(changes[part]))
+            for column, (components, *chance) in enumerate(changes[part]):
+                up[components, column], down[components, column] = chance
+            return up, down
+
+        plan = Plan(replace(self, model=replace(self.model, fallible=fallible)), budget)
+        return plan.outcomes(take, len(changes), budget)
+
+    def columns(self, count: int) -> tuple[Floats, Floats]:
+        """Copies of the model's own probabilities, up and down, side by side."""
+        return np.tile(self.model.up[:, None], count), np.tile(self.model.down[:, None], count)
 
 
 class Plan:
@@ -103,7 +117,7 @@ class Plan:
     def __init__(self, objective: Objective, budget: Budget) -> None:
         self._objective = objective
         if objective.demand is None:
-            self._structure = Structure.build(objective.network, objective.model, budget)
+            self._structure = Structure.planned(objective.network, objective.model, budget)
         else:
             from workbench.engine.supply.exact import ExactSupply
 

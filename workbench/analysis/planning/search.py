@@ -113,7 +113,9 @@ class Search:
         bounds = [math.inf]
         for branch in self._open:
             costs, gains = self._knapsack(branch.free, branch.gains)
-            more = max(np.interp(branch.base - _over(loss), gains, costs), self._cost[branch.free].min())
+            more = max(
+                np.interp(branch.base - _over(loss), gains, costs), self._cost[branch.free].min()
+            )
             bounds.append(float(self._cost[branch.built].sum() + more))
         return min(bounds)
 
@@ -154,7 +156,11 @@ class Search:
             floor = float(self._losses(self._trials.outcomes(everything[None]))[0])
             branch = branch._replace(floor=floor)
             keep &= self._promising(branch)
-        return branch._replace(free=branch.free[keep], gains=branch.gains[keep]) if keep.any() else None
+        return (
+            branch._replace(free=branch.free[keep], gains=branch.gains[keep])
+            if keep.any()
+            else None
+        )
 
     def _promising(self, branch: Branch) -> Flags:
         costs, losses = self._targets[self._targets[:, 1] > branch.floor].T[:, :, None]
@@ -167,7 +173,9 @@ class Search:
         paid = self._by_worth(free, gains)
         paid = paid[self._cost[free[paid]] > 0]
         gratis = gains[self._cost[free] == 0].sum()
-        return np.append(0.0, self._cost[free[paid]]).cumsum(), np.append(gratis, gains[paid]).cumsum()
+        return np.append(0.0, self._cost[free[paid]]).cumsum(), np.append(
+            gratis, gains[paid]
+        ).cumsum()
 
     def _by_worth(self, free: Ints, gains: Floats) -> Ints:
         cost = self._cost[free]
@@ -190,7 +198,9 @@ class Search:
         cost, loss = _over(new.cost), _over(new.loss)
         if any(old.cost < cost and old.loss < loss for old in reversed(self.front)):
             return
-        kept = [old for old in self.front if old.cost < _under(new.cost) or old.loss < _under(new.loss)]
+        kept = [
+            old for old in self.front if old.cost < _under(new.cost) or old.loss < _under(new.loss)
+        ]
         self.front = sorted([*kept, new], key=lambda choice: choice.cost)
         self._targets = np.array(self._aim(self.front))
 

@@ -37,10 +37,16 @@ class Trials:
         rows = np.flatnonzero(candidates.useful)
         # Of several upgrades of one link, the best comes last and prevails.
         self._rows = rows[np.lexsort((candidates.up[rows], -candidates.down[rows]))]
-        self._model, self._links = candidates.placed(objective.model, self._rows)
+        model, self._links = candidates.placed(objective.model, self._rows)
+        self._widened = replace(objective, model=model)
+        self._plan = self._shared_plan()
+
+    def _shared_plan(self) -> Plan | None:
         with suppress(TooLargeError):
-            share = budget.part(budget.remaining / 3, _MOST_SHARED_BYTES)
-            self._plan = Plan(replace(objective, model=self._model), share)
+            return Plan(
+                self._widened, self.budget.part(self.budget.remaining / 3, _MOST_SHARED_BYTES)
+            )
+        return None
 
     @property
     def shared(self) -> bool:
@@ -53,7 +59,9 @@ class Trials:
         if len(self._known) * (300 + len(keys[0])) > _MOST_REMEMBERED_BYTES:
             self._known.clear()
         if unknown := [i for i, key in enumerate(keys) if key not in self._known]:
-            self._known.update(zip([keys[i] for i in unknown], self._try(sets[unknown]), strict=True))
+            self._known.update(
+                zip([keys[i] for i in unknown], self._try(sets[unknown]), strict=True)
+            )
             self.count += len(unknown)
         return np.array([self._known[key] for key in keys])
 
@@ -65,7 +73,7 @@ class Trials:
 
         def take(part: slice) -> tuple[Floats, Floats]:
             built = sets[part][:, self._rows]
-            up, down = (np.tile(x[:, None], len(built)) for x in (self._model.up, self._model.down))
+            up, down = self._widened.columns(len(built))
             for place in np.flatnonzero(built.any(axis=0)).tolist():
                 row, where = self._rows[place], (self._links[place], built[:, place])
                 up[where], down[where] = candidates.up[row], candidates.down[row]
