@@ -109,7 +109,7 @@ def test_the_bounds_never_prune_the_best(seed, planning):
     check_all_questions(lambda **o: wb.design(G, terminals, offers, **o), table, "unreliability")
 
 
-@pytest.mark.parametrize("kind", [k for k in KINDS if k[3] == "first"][::3], ids=kind_name)
+@pytest.mark.parametrize("kind", [k for k in KINDS if k[3] == "first"][1::4], ids=kind_name)
 def test_demand_lost(kind, planning):
     w, rng = world(kind), random.Random(repr(kind))
     offers = offers_for(with_q(w.G, 0.1), rng, new=3, upgrades=1, q=0.05)

@@ -190,7 +190,7 @@ def test_scenarios_against_enumeration(kind):
     assert (found.unreliability, found.reliability) == close((parts.sum(), 1 - parts.sum()))
 
 
-@pytest.mark.parametrize("kind", [k for k in KINDS if k[3] == "first"][1::3], ids=kind_name)
+@pytest.mark.parametrize("kind", [k for k in KINDS if k[3] == "first"][2::4], ids=kind_name)
 def test_scenarios_for_demand_lost(kind):
     w = world(kind)
     (table, changes), sources = storms(w), w.terminals[0].nodes

@@ -28,7 +28,7 @@ def plot_choice(
         (upgraded, {"label": "Upgrade", "color": style.SKY, "lw": 6, "zorder": 1}),
         (
             passed[: len(passed) * (len(passed) <= _MOST_PASSED_OVER)],
-            {"label": "Passed over", "color": style.ORANGE, "lw": 1, "ls": ":", "zorder": 1.5},
+            {"label": "Passed over", "color": style.ORANGE, "lw": 1.4, "ls": ":", "zorder": 1.5},
         ),
     ]
     drawn = [

@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.hazards.geography import Geography
-from workbench.analysis.planning.cells import require_amount, require_spelling
+from workbench.analysis.planning.cells import require_spelling
+from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import networkx as nx
+import numpy as np
 from scipy.special import ndtr
 
-from workbench.analysis.planning.cells import is_blank, require_amount
-from workbench.io.derive import Amount
-from workbench.model.components import Components
+from workbench.model.amounts import Amount, amounts
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Network
-from workbench.model.probability import is_number
 
 
 def fragility(
@@ -33,24 +30,15 @@ def fragility(
     require_choice("of", of, ("links", "nodes"))
     network = Network(G)
     components = network.links if of == "links" else network.nodes
-    given = {"intensity": intensity, "median": median, "beta": beta}
-    columns = {argument: _values(components, argument, own) for argument, own in given.items()}
-    chances = {}
-    for i, label in enumerate(components.labels):
-        if is_blank(columns["median"][i]):
-            continue
-        amounts = []
-        for argument, values in columns.items():
-            what = f"The {argument} of {components.describe(i)}"
-            if is_blank(values[i]):
-                raise InputError(f"{what} is missing.")
-            amounts.append(require_amount(what, values[i]))
-            if not amounts[-1] and argument != "intensity":
-                raise InputError(f"{what} must be above 0.")
-        felt, middle, spread = amounts
-        chances[label] = felt and float(ndtr((math.log(felt) - math.log(middle)) / spread))
-    return chances
-
-
-def _values(components: Components, argument: str, given: Any) -> list[Any]:
-    return [given] * len(components) if is_number(given) else components.lookup(argument, given, "")
+    middle = amounts(components, "median", median, optional=True)
+    felt = amounts(components, "intensity", intensity, optional=True)
+    spread = amounts(components, "beta", beta, optional=True)
+    curves = np.flatnonzero(~np.isnan(middle))
+    for argument, values in (("intensity", felt), ("median", middle), ("beta", spread)):
+        for i in curves[np.isnan(values[curves])]:
+            raise InputError(f"The {argument} of {components.describe(i)} is missing.")
+        for i in curves[(values[curves] == 0) & (argument != "intensity")]:
+            raise InputError(f"The {argument} of {components.describe(i)} must be above 0.")
+    with np.errstate(divide="ignore"):
+        chances = ndtr(np.log(felt[curves] / middle[curves]) / spread[curves])
+    return {components.labels[i]: q for i, q in zip(curves, chances.tolist(), strict=True)}

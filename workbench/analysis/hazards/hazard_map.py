@@ -14,8 +14,8 @@ import pandas as pd
 from workbench.analysis.common.probability_table import ProbabilityTable
 from workbench.analysis.hazards.discs import group_of
 from workbench.analysis.hazards.geography import KM_PER_DEGREE, Geography
-from workbench.analysis.planning.cells import require_amount
 from workbench.analysis.planning.objective import Judged, Objective, judged
+from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count, warn
 from workbench.model.network import Network, Terminals

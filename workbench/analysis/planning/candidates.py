@@ -10,7 +10,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.planning.cells import is_blank, require_amount, require_spelling
+from workbench.analysis.planning.cells import is_blank, require_spelling
+from workbench.model.amounts import require_amount
 from workbench.model.errors import InputError, as_shown, did_you_mean, require_choice, warn
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network

@@ -20,10 +20,10 @@ from workbench.analysis.planning.candidates import (
     common_chance,
     read_candidates,
 )
-from workbench.analysis.planning.cells import require_amount
 from workbench.analysis.planning.objective import Judged, Objective, judged
 from workbench.analysis.planning.search import Choice, Search, least_cost, least_loss, whole_front
 from workbench.analysis.planning.trials import Trials
+from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfTime
 from workbench.model.network import Network, Terminals
@@ -87,7 +87,7 @@ class Design(Judged):
         """
         if budget is None:
             budget = self.budget if math.isfinite(self.budget) else self.cost
-        allowance = require_amount("budget", budget, finite=False)
+        allowance = _allowance(budget)
         objective, labels = self._objective, self._candidates.table.index
         with Budget(time_budget, memory_limit, task="The cost curve", advice=_ADVICE) as limits:
             trials = Trials(objective, self._candidates.within(allowance), limits)
@@ -205,7 +205,7 @@ def design(
         required = _requirement(goal, min_reliability, max_unreliability, max_unserved)
         if budget is None and required is None:
             raise InputError("Give a budget, or a requirement such as min_reliability=0.9999.")
-        allowance = math.inf if budget is None else require_amount("budget", budget, finite=False)
+        allowance = _allowance(budget)
         usual = cache(partial(common_chance, goal.model, p, q, 'a column "p" or "q"'))
         offers = read_candidates(candidates, network, goal.model, usual)
         trials = Trials(goal, offers.within(allowance), limits)
@@ -218,6 +218,11 @@ def design(
             allowance, float(trials.before[0]), goal.measure if required is None else "cost", bound,
             optimal, trials.count, limits.elapsed, offers, built,
         )  # fmt: skip
+
+
+def _allowance(budget: Any) -> float:
+    unlimited = budget is None or (isinstance(budget, float) and budget == math.inf)
+    return math.inf if unlimited else require_amount("budget", budget)
 
 
 def _requirement(goal: Objective, reliability: Any, unreliability: Any, unserved: Any) -> Any:

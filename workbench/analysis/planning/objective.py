@@ -8,15 +8,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from workbench.analysis.explaining.probability_sets import outcome_columns
 from workbench.analysis.explaining.structure import Structure, Take
+from workbench.analysis.supply.exact import ExactSupply
+from workbench.analysis.supply.question import ask
 from workbench.engine.exact.dependence import solve_model
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_choice
+from workbench.model.errors import InputError, OutOfMemory, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Ints
 from workbench.model.result import Result
+from workbench.model.terminals import Ends
 from workbench.model.text import format_probability
 
 #: Some components, and the probabilities that they are up and down instead.
@@ -32,6 +36,7 @@ class Objective:
     network: Network
     model: FailureModel
     demand: Floats | None
+    unit: str = ""
 
     @classmethod
     def of(
@@ -41,23 +46,24 @@ class Objective:
         terminals: Terminals,
         sources: Iterable[Any] | None,
         demand: Any,
-        *probabilities: Probability,
+        p: Probability,
+        q: Probability,
+        node_p: Probability,
+        node_q: Probability,
     ) -> Objective:
-        """From a user's arguments. The probabilities are p, q, node_p and node_q."""
+        """From a user's arguments."""
         require_choice("objective", objective, ("reliability", "unserved"))
         if objective == "reliability":
             if sources is not None or demand is not None:
                 raise InputError('sources= and demand= go with objective="unserved".')
-            return cls(network, network.model(terminals, *probabilities), None)
+            return cls(network, network.model(terminals, p, q, node_p, node_q), None)
         if terminals is not None:
             raise InputError(
                 'With objective="unserved" every node with a demand counts. Give None for the '
                 "terminals, and name the sources in sources=."
             )
-        from workbench.analysis.supply.question import ask
-
-        question = ask(network, sources, demand, *probabilities)
-        return cls(network, question.model, question.demand)
+        question = ask(network, sources, demand, p, q, node_p, node_q)
+        return cls(network, question.model, question.demand, question.unit)
 
     @property
     def measure(self) -> str:
@@ -69,8 +75,7 @@ class Objective:
         """The same in summaries and pictures."""
         if self.demand is None:
             return "Unreliability"
-        unit = self.network.attributes.get("demand_unit")
-        return "Expected demand lost" + (f" ({unit})" if unit else "")
+        return "Expected demand lost" + (f" ({self.unit})" if self.unit else "")
 
     @property
     def total(self) -> float:
@@ -115,29 +120,37 @@ class Plan:
     """An objective that is planned once, and then evaluated for many sets of probabilities."""
 
     def __init__(self, objective: Objective, budget: Budget) -> None:
+        network, model, demand = objective.network, objective.model, objective.demand
         self._objective = objective
-        if objective.demand is None:
-            self._structure = Structure.planned(objective.network, objective.model, budget)
-        else:
-            from workbench.engine.supply.exact import ExactSupply
-
-            self._supply = ExactSupply(objective.model, budget)
+        self._supply: ExactSupply | None = None
+        if demand is None:
+            self._terms = [(1.0, Structure.planned(network, model, budget))]
+            return
+        try:
+            self._supply = ExactSupply(model, budget)
+        except OutOfMemory:
+            # The connection of each customer alone may still be within reach.
+            customers, self._terms = np.flatnonzero(demand), []
+            for node in customers:
+                own = replace(model, ends=Ends(np.array([node]), model.ends.sources))
+                share = budget.part(memory=budget.memory_limit / len(customers))
+                self._terms.append((demand[node], Structure.planned(network, own, share)))
 
     def outcomes(self, take: Take, count: int, budget: Budget) -> Floats:
         """Two rows, with a column for each set: the loss, and what is kept."""
-        objective = self._objective
-        if objective.demand is None:
-            works, fails = self._structure.outcomes(take, count, budget)
-            return np.where([fails < works, works <= fails], [fails, works], [1 - works, 1 - fails])
-        lost = np.empty(count)
-        step = max(1, _VALUES_AT_ONCE // len(objective.model.up))
+        demand, found = self._objective.demand, np.zeros((2, count))
+        if self._supply is None or demand is None:
+            for weight, structure in self._terms:
+                works, fails = outcome_columns(*structure.outcomes(take, count, budget)).values()
+                found += weight * np.array([fails, works])
+            return found
+        step = max(1, _VALUES_AT_ONCE // len(self._objective.model.up))
         for start in range(0, count, step):
             budget.progress(start / count)
-            up, down = take(slice(start, start + step))
-            lost[start : start + step] = self._supply.unserved(
-                up.T, down.T, objective.demand, budget
-            )
-        return np.array([lost, np.maximum(objective.total - lost, 0.0)])
+            up, down = take(part := slice(start, start + step))
+            found[0, part] = self._supply.unserved(up.T, down.T, demand, budget.part())
+        found[1] = np.maximum(demand.sum() - found[0], 0.0)
+        return found
 
 
 @dataclass(frozen=True, eq=False)
