@@ -39,7 +39,7 @@ def compensated_differences(
 
 
 @helper
-def _sum(a: float, b: float) -> tuple[float, float]:
+def exact_sum(a: float, b: float) -> tuple[float, float]:
     """The rounded sum, and exactly what it lacks."""
     total = a + b
     part = total - a
@@ -47,7 +47,7 @@ def _sum(a: float, b: float) -> tuple[float, float]:
 
 
 @helper
-def _halves(a: float) -> tuple[float, float]:
+def halves(a: float) -> tuple[float, float]:
     """Two numbers of 26 bits, whose products are exact."""
     scaled = 134217729.0 * a
     upper = scaled - (scaled - a)
@@ -72,17 +72,17 @@ def _pull_up(
     for level in range(last - 1, first - 1, -1):
         usual, other = (high, low) if down[level] <= up[level] else (low, high)
         chance = min(up[level], down[level])
-        c1, c2 = _halves(chance)
+        c1, c2 = halves(chance)
         gaps = terms = certain = 0.0
         for node in range(U(ends[level + 1]), U(ends[level])):
             a, b = U(usual[node]), U(other[node])
             likely, unlikely = values[U(2) * a], values[U(2) * b]
-            change, rest = _sum(unlikely, -likely)
+            change, rest = exact_sum(unlikely, -likely)
             rest += errors[b] - errors[a]
-            d1, d2 = _halves(change)
+            d1, d2 = halves(change)
             product = chance * change
             lost = ((c1 * d1 - product) + c1 * d2 + c2 * d1) + c2 * d2 + chance * rest
-            value, lacking = _sum(likely, product)
+            value, lacking = exact_sum(likely, product)
             errors[node] = (value - values[U(2) * node]) + lacking + (lost + errors[a])
             gap, term = abs(change + rest), _ROUND_OFF * max(likely, unlikely)
             gaps += mass[node] * gap

@@ -1,0 +1,274 @@
+"""Run a tree of joins: the one place that owns their tables, memory and threads.
+
+Pages and shards depend on the sizes of the tables alone. So every sum has the same terms in the same
+order, however many threads do the work.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.engine.joins import hashing
+from workbench.engine.joins.hashing import BUCKETS, SHARDS
+from workbench.engine.joins.leaves import FATE_SHIFT, LEFT, RIGHT, Joinable
+from workbench.engine.joins.pairing import END, FEW, FEW_END, FIRST, MANY, MANY_END
+from workbench.engine.joins.pairing import match, pages, pair_count, tile
+from workbench.engine.planning.tree_cost import Numbers
+from workbench.engine.planning.trees import Tree
+from workbench.engine.runtime.threads import share
+from workbench.engine.sweep.merging import shape_of
+from workbench.engine.sweep.specification import FAILS, WORKS, States
+from workbench.model.budget import Budget, format_bytes
+from workbench.model.errors import OutOfMemory
+from workbench.model.problem import Floats, Ints
+
+_FEW_PAIRS = 1 << 16
+_PAGE_PAIRS = 1 << 16
+_PAGES_PER_ROUND = 16
+_FULLEST = 0.6
+_MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
+#: A table's states, those of the table it is made from, and the shards between them.
+BYTES_PER_ROW = 64
+BYTES_PER_RECORDED_PAIR = 4
+_FORECAST_MARGIN = 8.0
+_NO_NUMBERS, _NO_WEIGHTS = np.empty(0, dtype=np.int32), np.empty(0)
+
+
+class Table(NamedTuple):
+    """States with their probabilities, of which a recording has none."""
+
+    states: States
+    weights: Floats
+
+    @property
+    def bytes(self) -> int:
+        return self.states.nbytes + self.weights.nbytes
+
+    def take(self, rows: Numbers) -> Table:
+        weights = self.weights.take(rows) if len(self.weights) else self.weights
+        return Table(self.states.take(rows, axis=0), weights)
+
+
+class Join(NamedTuple):
+    """Where each pair of rows of the tables `left` and `right` went, among `size` rows, or -1.
+
+    The `tiles` count rows in the order of `left_rows` and `right_rows`, unless those are empty.
+    """
+
+    left: int
+    right: int
+    size: int
+    left_rows: Numbers
+    right_rows: Numbers
+    tiles: Ints
+    targets: Numbers
+
+    def triples(self) -> tuple[Numbers, Numbers, Numbers]:
+        """The left row, the right row and the resulting row of each pair that can happen."""
+        a, b = np.empty((2, len(self.targets)), dtype=np.int32)
+        for row in self.tiles.tolist():
+            span, shape = slice(row[FIRST], row[END]), (row[FEW_END] - row[FEW], -1)
+            a[span].reshape(shape)[:] = np.arange(row[MANY], row[MANY_END])
+            b[span].reshape(shape)[:] = np.arange(row[FEW], row[FEW_END])[:, None]
+        if len(self.left_rows):
+            a, b = self.left_rows[a], self.right_rows[b]
+        kept = self.targets >= 0
+        return a[kept], b[kept], self.targets[kept]
+
+
+def forecast_bytes(tree: Tree, recording: bool) -> float:
+    kept = BYTES_PER_RECORDED_PAIR * tree.pairs + 16 * float(tree.rows.sum())
+    return BYTES_PER_ROW * tree.largest + recording * kept
+
+
+class Joiner:
+    """`run` makes the tables in turn. With no `weights` for the leaves' rows, it fills `joins`."""
+
+    def __init__(
+        self, specification: Joinable, tree: Tree, weights: Floats | None, budget: Budget
+    ) -> None:
+        self.specification, self.tree, self.budget = specification, tree, budget
+        self.joins: list[Join] = []
+        self.pairs = self.size = self.peak_size = 0
+        self._recording = weights is None
+        self._refuse_if_hopeless(1.0)
+        self._layout, states = specification.start(tree)
+        self._leaves = Table(states, _NO_WEIGHTS if weights is None else weights)
+        self._starts = specification.leaves.starts.tolist()
+        self._words = specification.words(self._layout)
+        self._done = np.append(0.0, tree.work.cumsum()) / tree.pairs
+        self._waiting: dict[int, Table] = {}
+        self._held = 0
+        self._records = np.empty(0, dtype=np.uint64)
+
+    def run(self) -> Table:
+        """The root's table."""
+        for join, (left, right) in enumerate(self.tree.children.tolist()):
+            self.budget.check()
+            table = self._waiting[self.tree.leaf_count + join] = self._join(join, left, right)
+            self._held += table.bytes
+            self.size += len(table.states)
+            self.peak_size = max(self.peak_size, len(table.states))
+        return table
+
+    def _table(self, number: int) -> Table:
+        if number in self._waiting:
+            self._held -= self._waiting[number].bytes
+            return self._waiting.pop(number)
+        rows = slice(self._starts[number], self._starts[number + 1])
+        return Table(self._leaves.states[rows], self._leaves.weights[rows])
+
+    def _join(self, join: int, left: int, right: int) -> Table:
+        many, few, side = self._table(left), self._table(right), LEFT
+        if len(many.states) < len(few.states):
+            many, few, left, right, side = few, many, right, left, RIGHT
+        keys = self.specification.keys(self._layout, join, side, many.states)
+        if len(keys):
+            self.budget.reserve(self._held + 2 * (many.bytes + few.bytes) + 48 * len(keys))
+            rows = np.empty(len(keys), np.int32), np.empty(len(few.states), np.int32)
+            others = self.specification.keys(self._layout, join, LEFT + RIGHT - side, few.states)
+            tiles = tile(match(keys, others, *rows))
+            many, few = many.take(rows[0]), few.take(rows[1])
+        else:
+            rows = _NO_NUMBERS, _NO_NUMBERS
+            tiles = tile(np.array(((0, 0), (len(many.states), len(few.states)))))
+        pairs, words = pair_count(tiles), self._words[join]
+        self.pairs += pairs
+        targets = _NO_NUMBERS
+        if self._recording:
+            self._held += BYTES_PER_RECORDED_PAIR * pairs + tiles.nbytes + 4 * len(keys)
+            self.budget.reserve(self._held)
+            targets = np.empty(pairs, dtype=np.int32)
+        combine = partial(self.specification.combine, self._layout, join, side, many.states, few.states)
+        if pairs <= _FEW_PAIRS:
+            children = np.empty((pairs, words), dtype=np.uint64)
+            sums = _NO_WEIGHTS if self._recording else np.zeros(pairs)
+            combine(tiles, children)
+            size = hashing.merge_few(
+                shape_of(words), children, tiles, many.weights, few.weights, sums, targets
+            )
+            table = Table(children[:size].copy(), sums[:size].copy())
+        else:
+            table = self._join_many(join, combine, many, few, tiles, targets)
+        if self._recording:
+            self.joins.append(Join(left, right, len(table.states), *rows, tiles, targets))
+        return table
+
+    def _join_many(
+        self,
+        join: int,
+        combine: Callable[[Ints, States], None],
+        many: Table,
+        few: Table,
+        tiles: Ints,
+        targets: Numbers,
+    ) -> Table:
+        pairs, words, budget = pair_count(tiles), self._words[join], self.budget
+        runs = pages(tiles, _PAGE_PAIRS)
+        room = min(pairs, (_PAGES_PER_ROUND + 1) * _PAGE_PAIRS) * (words + 1)
+        held = self._held + many.bytes + few.bytes + tiles.nbytes + 8 * max(room, len(self._records))
+        budget.reserve(held)
+        if len(self._records) < room:
+            self._records = np.empty(room, dtype=np.uint64)
+        guess = min(self.tree.rows[self.tree.leaf_count + join], pairs / 2, 2 * len(many.states))
+        shards = _Shards(words, join, guess, targets, held, budget)
+
+        def spread(batch: list[Ints], offsets: Ints, page: int) -> tuple[float, float]:
+            children = np.empty((pair_count(batch[page]), words), dtype=np.uint64)
+            combine(batch[page], children)
+            start = batch[page][0, FIRST] - batch[0][0, FIRST]
+            return hashing.scatter(
+                shape_of(words), children, batch[page], many.weights, few.weights, join,
+                self._records, start, offsets[page], targets,
+            )  # fmt: skip
+
+        for first in range(0, len(runs), _PAGES_PER_ROUND):
+            budget.progress(float(np.interp(join + first / len(runs), (join, join + 1), self._done[join : join + 2])))
+            batch = runs[first : first + _PAGES_PER_ROUND]
+            offsets = np.empty((len(batch), BUCKETS + 1), dtype=np.int64)
+            decided = share(partial(spread, batch, offsets), len(batch), budget)
+            shards.add(self._records, offsets, decided)
+        table = shards.table()
+        if len(table.states) > self.peak_size:
+            self._refuse_if_hopeless(len(table.states) / self.tree.rows[self.tree.leaf_count + join])
+        return table
+
+    def _refuse_if_hopeless(self, correction: float) -> None:
+        size = correction * forecast_bytes(self.tree, self._recording) / _FORECAST_MARGIN
+        if size > 1 << 24 and size > self.budget.memory_limit:
+            raise OutOfMemory(
+                f"{self.budget.task} is out of reach: the narrowest tree found has {self.tree.width} "
+                "nodes on its frontier, and the states would outgrow the memory_limit of "
+                f"{format_bytes(self.budget.memory_limit)}. {self.budget.advice}"
+            )
+
+
+class _Shards:
+    """A table in the making. Each shard is a hash table that one thread at a time adds to."""
+
+    def __init__(
+        self, words: int, salt: int, guess: float, targets: Numbers, held: int, budget: Budget
+    ) -> None:
+        self.words, self.salt, self.targets, self.held, self.budget = words, salt, targets, held, budget
+        self.counts = [0] * BUCKETS
+        self.capacities = [int(guess / (SHARDS * _FULLEST)) + 256] * SHARDS
+        self.decided: list[tuple[float, float]] = []
+        self._reserve(0)
+        self.tables = [np.zeros(size * (words + 1), dtype=np.uint64) for size in self.capacities]
+
+    def add(self, records: States, offsets: Ints, decided: list[tuple[float, float]]) -> None:
+        self.decided.append((math.fsum(d[0] for d in decided), math.fsum(d[1] for d in decided)))
+        for bucket in (SHARDS + FAILS, SHARDS + WORKS):
+            self.counts[bucket] |= bool((offsets[:, bucket + 1] > offsets[:, bucket]).any())
+        share(partial(self._insert, records, offsets), SHARDS, self.budget)
+
+    def _insert(self, records: States, offsets: Ints, shard: int) -> None:
+        shape, left = shape_of(self.words), offsets[:, shard : shard + 2].copy()
+        while True:
+            most = int(_FULLEST * self.capacities[shard])
+            self.counts[shard] = hashing.insert(
+                shape, records, left, shard, self.salt, self.tables[shard], self.counts[shard], most,
+                self.targets,
+            )  # fmt: skip
+            if self.counts[shard] < most:
+                return
+            if len(self.targets) and 2 * most > _MOST_RECORDED_ROWS:
+                raise OutOfMemory(f"The tables have too many rows. {self.budget.advice}")
+            self.capacities[shard] *= 2
+            self._reserve(self.capacities[shard])
+            larger = np.zeros(2 * len(self.tables[shard]), dtype=np.uint64)
+            hashing.rehash(shape, self.tables[shard], self.salt, larger)
+            self.tables[shard] = larger
+
+    def _reserve(self, spare_rows: int) -> None:
+        self.budget.reserve(self.held + 8 * (self.words + 1) * (sum(self.capacities) + spare_rows))
+
+    def table(self) -> Table:
+        starts, recording = np.cumsum([0, *self.counts]), len(self.targets) > 0
+        # Each shard is freed once it is copied, and the system lends memory only as it is touched.
+        self._reserve(2 * max(self.counts))
+        states = np.zeros((starts[-1], self.words), dtype=np.uint64)
+        weights = _NO_WEIGHTS if recording else np.empty(starts[-1])
+
+        def drain(shard: int) -> None:
+            rows, table = slice(starts[shard], starts[shard + 1]), self.tables[shard]
+            self.tables[shard] = table[:0].copy()
+            hashing.drain(shape_of(self.words), table, recording, states[rows], weights[rows])
+
+        share(drain, SHARDS, self.budget)
+        for fate, sums in zip((FAILS, WORKS), zip(*self.decided, strict=True), strict=True):
+            rows = slice(starts[SHARDS + fate], starts[SHARDS + fate + 1])
+            states[rows, 0], weights[rows] = np.uint64(fate) << FATE_SHIFT, math.fsum(sums)
+        if recording:
+            starts[SHARDS], step = -1, _PAGE_PAIRS * _PAGES_PER_ROUND
+            share(
+                lambda part: hashing.renumber(self.targets[part * step : (part + 1) * step], starts),
+                -(-len(self.targets) // step),
+                self.budget,
+            )
+        return Table(states, weights)
