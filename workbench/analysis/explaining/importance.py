@@ -86,7 +86,11 @@ def importance(
             nodes = len(list(nodes)) > 0
         network = Network(G, risk_groups)
         model = network.model(terminals, p, q, node_p, node_q)
-        structure = Structure.build(network, model.with_failing_nodes() if nodes else model, budget)
+        shape = model.with_failing_nodes() if nodes else model
+        if fussell_vesely == "cuts":
+            structure = Structure.build(network, shape, budget)
+        else:
+            structure = Structure.planned(network, shape, budget, fixed=True)
         table = importance_table(structure, model.up, model.down, fussell_vesely, budget)
         return table if nodes else table[table["kind"] != "node"].copy()
 
@@ -224,7 +228,7 @@ def essential_variable(
         network = Network(G, risk_groups)
         model = network.model(terminals, p, q, node_p, node_q)
         shape = model.with_failing_nodes() if model.node_failures else model
-        structure = Structure.build(network, shape, budget)
+        structure = Structure.planned(network, shape, budget, fixed=True)
         given = structure.conditionals(model.up, model.down, budget)
         candidates = np.setdiff1d(structure.components, model.link_count + model.ends.terminals)
         if not len(candidates):

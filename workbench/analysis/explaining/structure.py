@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from workbench.analysis.explaining.exclusive import mixed_conditionals, mixed_le
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.diagrams.conditioning import Conditionals, conditionals
 from workbench.engine.diagrams.vector_passes import Evaluator
-from workbench.engine.exact.dependence import model_diagram
+from workbench.engine.exact.circuits import Circuit
+from workbench.engine.exact.dependence import model_diagram, model_form
 from workbench.engine.exact.minimal_families import minimal_sets_of
 from workbench.engine.reduction.reductions import settled
 from workbench.model.budget import Budget
@@ -39,8 +40,8 @@ class Structure:
 
     network: Network
     model: FailureModel
-    diagram: DecisionDiagram
-    _evaluators: list[Evaluator] = field(default_factory=list, repr=False)
+    form: DecisionDiagram | Circuit
+    _evaluators: list[Evaluator | Circuit] = field(default_factory=list, repr=False)
 
     @classmethod
     def build(
@@ -50,9 +51,24 @@ class Structure:
         return cls(network, model, model_diagram(model.without_exclusive_groups(), budget, chosen))
 
     @classmethod
-    def planned(cls, network: Network, model: FailureModel, budget: Budget) -> Structure:
-        """For probabilities and importance alone, by whichever plan is cheapest."""
-        return cls.build(network, model, budget)
+    def planned(
+        cls, network: Network, model: FailureModel, budget: Budget, fixed: bool = False
+    ) -> Structure:
+        """For probabilities and importance alone: a diagram or a tree of joins, as is cheaper.
+
+        `fixed` promises that the model's perfect nodes stay so, which makes their rows cheap.
+        """
+        return cls(network, model, model_form(model, budget, fixed))
+
+    @property
+    def diagram(self) -> DecisionDiagram:
+        assert isinstance(self.form, DecisionDiagram), "a planned structure may have no diagram"
+        return self.form
+
+    @property
+    def work(self) -> int:
+        """The diagram's nodes or the tree's pairs, which each evaluation visits."""
+        return self.form.recording.pairs if isinstance(self.form, Circuit) else len(self.form.low)
 
     @property
     def terminals(self) -> tuple[Hashable, ...]:
@@ -77,7 +93,7 @@ class Structure:
 
     def chance(self, up: Floats, down: Floats, budget: Budget) -> Chance:
         """The reliability and the unreliability."""
-        if self.model.exclusive:
+        if self.model.exclusive or isinstance(self.form, Circuit):
             works, fails = self.outcomes(lambda _: (up[:, None], down[:, None]), 1, budget)
             return settled(float(works[0]), float(fails[0]))
         mass = self.diagram.reach(up, down, budget)
@@ -86,8 +102,9 @@ class Structure:
     def outcomes(self, take: Take, count: int, budget: Budget) -> tuple[Floats, Floats]:
         """The same in `count` scenarios, which are taken a portion at a time."""
         if not self._evaluators:
-            self._evaluators.append(Evaluator(self.diagram, budget))
-        by_work = max(64, _WORK_AT_ONCE // len(self.diagram.low))
+            form = self.form
+            self._evaluators.append(form if isinstance(form, Circuit) else Evaluator(form, budget))
+        by_work = max(64, _WORK_AT_ONCE // self.work)
         step = max(1, min(_VALUES_AT_ONCE // len(self.model.up), by_work))
         leaves = np.empty((2, count))
         for start in range(0, count, step):
@@ -102,14 +119,16 @@ class Structure:
 
     def minimal_sets(self, kind: str, budget: Budget) -> DecisionDiagram:
         """The minimal "paths" or "cuts", among which exclusive groups are members too."""
-        function = model_diagram(self.model, budget) if self.model.exclusive else self.diagram
+        function = self.form
+        if self.model.exclusive or isinstance(function, Circuit):
+            function = model_diagram(self.model, budget)
         return minimal_sets_of(function, self.model, kind, budget)
 
     def conditionals(self, up: Floats, down: Floats, budget: Budget) -> Conditionals:
         """The outcome given each component's own state."""
-        return mixed_conditionals(
-            lambda up, down: conditionals(self.diagram, up, down, budget), self.model, up, down
-        )
+        form = self.form
+        method = form.conditionals if isinstance(form, Circuit) else partial(conditionals, form)
+        return mixed_conditionals(lambda up, down: method(up, down, budget), self.model, up, down)
 
 
 def link_arguments(

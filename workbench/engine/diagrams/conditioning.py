@@ -72,8 +72,8 @@ def conditionals(
     if cancelled.any():
         levels = np.flatnonzero(cancelled)
         given[:, variables[levels]] = _summed(diagram, p, q, levels, values, mass, budget)
-    if_down, if_up = _settled(given)
-    return Conditionals(_settled(overall), if_down, if_up, birnbaum)
+    if_down, if_up = settled_pairs(given)
+    return Conditionals(settled_pairs(overall), if_down, if_up, birnbaum)
 
 
 def _summed(
@@ -97,7 +97,7 @@ def _summed(
     return found
 
 
-def _settled(pairs: Floats) -> Floats:
+def settled_pairs(pairs: Floats) -> Floats:
     """The larger of each pair from the smaller, whose round-off is less."""
     return np.where(pairs > pairs[..., ::-1], 1.0 - pairs[..., ::-1], pairs)
 

@@ -10,7 +10,15 @@ import numpy as np
 
 from workbench.engine.diagrams.building import DecisionDiagram, build_diagram
 from workbench.engine.diagrams.walking import Walk
-from workbench.engine.exact.solving import solve, unreduced, without_links
+from workbench.engine.exact.circuits import Circuit, plan_model
+from workbench.engine.exact.plans import Branching
+from workbench.engine.exact.solving import (
+    DIAGRAM_EFFORT,
+    connectivity,
+    solve,
+    unreduced,
+    without_links,
+)
 from workbench.engine.problems.risk_groups import UnderModel, is_plain
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.sweep.levels import Outcome, sweep
@@ -31,14 +39,34 @@ def solve_model(model: FailureModel, budget: Budget) -> Outcome:
         return mixed(model.exclusive_cases(), lambda case: solve_model(case, budget), budget)
     if model.case_count <= _FEW_CASES:
         return mixed(model.cases(), lambda case: solve(case.problem, budget), budget)
-    inner = unreduced(model.shape, budget)
-    if inner is None:
+    chosen = plan_model(model, budget, DIAGRAM_EFFORT)
+    if chosen is None:
         fails, works = model_diagram(model, budget).reach(model.up, model.down, budget)[:2]
         return Outcome(*settled(float(works), float(fails)))
     up = np.append(model.problem.up, model.up[model.first_group :])
     down = np.append(model.problem.down, model.down[model.first_group :])
-    outcome = sweep(UnderModel(inner, model), up, down, budget)
+    if isinstance(chosen, Branching):
+        outcome = chosen.run(up, down, budget)
+    else:
+        inner = connectivity(model.shape, chosen.order.links, budget)
+        outcome = sweep(UnderModel(inner, model), up, down, budget)
     return Outcome(*settled(*outcome[:2]), *outcome[2:])
+
+
+def model_form(
+    model: FailureModel, budget: Budget, fixed: bool = False
+) -> DecisionDiagram | Circuit:
+    """The cheaper of `model_diagram` and a circuit. `fixed` is as for `plan_model`.
+
+    Exclusive groups are no part of it: each of their states is only a set of probabilities.
+    """
+    chosen = plan_model(model, budget, DIAGRAM_EFFORT, fixed)
+    model = model.without_exclusive_groups()
+    if chosen is None:
+        return under_model(without_links(model.shape), model, budget)
+    if isinstance(chosen, Branching):
+        return Circuit.of(model, chosen, budget)
+    return build_under_model(connectivity(model.shape, chosen.order.links, budget), model, budget)
 
 
 def mixed(

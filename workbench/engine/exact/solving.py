@@ -1,10 +1,11 @@
-"""Exact reliability and its diagram, from a problem: reduce, order, sweep."""
+"""Exact reliability and its diagram, from a problem: reduce, plan, and sweep or join."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
+from workbench.engine.exact.plans import Branching, Line, plan
 from workbench.engine.planning.ordering import order_links, with_nodes
 from workbench.engine.problems.partitions import Partitions
 from workbench.engine.problems.reachability import Reachability
@@ -16,7 +17,7 @@ from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
 
 # Building and reducing a diagram costs several sweeps, so its order is worth a longer search.
-_DIAGRAM_EFFORT = 4.0
+DIAGRAM_EFFORT = 4.0
 
 
 def connectivity(problem: Problem, links: Ints, budget: Budget) -> Specification:
@@ -29,16 +30,22 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
     reduction = reduce_problem(problem, budget)
     pieces = [
-        (piece, order_links(piece, np.arange(piece.link_count), budget))
-        for piece in reduction.pieces
+        (piece, plan(piece, np.arange(piece.link_count), budget)) for piece in reduction.pieces
     ]
     chance, size, peak_size = reduction.factor, 0, 0
     # The hardest piece goes first, so that a refusal comes early.
-    for piece, order in sorted(pieces, key=lambda pair: -pair[1].states):
-        outcome = sweep(connectivity(piece, order.links, budget), piece.up, piece.down, budget)
+    for piece, chosen in sorted(pieces, key=lambda pair: -pair[1].cost):
+        outcome = solve_piece(piece, chosen, budget)
         chance = in_series(chance, (outcome.reliability, outcome.unreliability))
         size, peak_size = size + outcome.size, max(peak_size, outcome.peak_size)
     return Outcome(*settled(*chance), size, peak_size)
+
+
+def solve_piece(piece: Problem, chosen: Line | Branching, budget: Budget) -> Outcome:
+    """Run a plan of all the piece's links."""
+    if isinstance(chosen, Branching):
+        return chosen.run(piece.up, piece.down, budget)
+    return sweep(connectivity(piece, chosen.order.links, budget), piece.up, piece.down, budget)
 
 
 def unreduced(problem: Problem, budget: Budget, order: Ints | None = None) -> Specification | None:
@@ -51,7 +58,7 @@ def unreduced(problem: Problem, budget: Budget, order: Ints | None = None) -> Sp
         return None
     if order is None:
         return connectivity(
-            problem, order_links(problem, links, budget, _DIAGRAM_EFFORT).links, budget
+            problem, order_links(problem, links, budget, DIAGRAM_EFFORT).links, budget
         )
     return connectivity(problem, order[np.isin(order, links)], budget)
 

@@ -23,6 +23,7 @@ from workbench.engine.joins.leaves import (
     FATE_SHIFT,
     KEPT,
     LEFT,
+    NO_KEYS,
     RIGHT,
     SLOTS,
     Layout,
@@ -44,9 +45,8 @@ _WORD, _SHIFT, _MASK = range(3)
 _FLAGGED, _FIRST_MEMBER, _TERMINALS, _STRANDED = range(4)
 _DROP = 3  # the fate of a pair that cannot happen
 _MARKED, _RARE = 1, 2
-# A vertex's byte is twice its root's slot, plus 1 for a terminal; or this, plus the digit of a mark.
+# A vertex's byte is twice its root's slot, plus 1 for a terminal; or this, plus a mark's digit.
 _MARK = 192
-_NO_KEYS = np.empty(0, dtype=np.int64)
 _SIZES = np.arange(2.0 * WIDEST_RIM)
 _STATES = states_by_bulk(np.maximum(1.15 * _SIZES + 0.018 * _SIZES**2 - 2.3, 0.35 * _SIZES))
 
@@ -58,6 +58,8 @@ class Connections:
     So are those with two marks on `rare` vertices, which do not count for first derivatives at 0.
     """
 
+    pair_cost = 1.0
+
     def __init__(
         self,
         vertex_count: int,
@@ -67,23 +69,15 @@ class Connections:
         rare: Flags | None = None,
     ) -> None:
         self.leaves = rows = LeafRows.of(leaves)
-        degrees = np.bincount(rows.touches.ravel() + 1, minlength=vertex_count + 1)[1:]
-        self._terminals = degrees > 0 if idle is None else (degrees > 0) & ~idle
-        marks = rows.marks(vertex_count)
-        self._kinds = (marks > 0) * _MARKED | (0 if rare is None else rare * _RARE)
-        self._has_marks = bool(marks.any())
-        terminals, present = np.count_nonzero(self._terminals), np.count_nonzero(degrees)
-        flagged = int(terminals < present)
+        self._terminals, marks = rows.terminals(vertex_count, idle), rows.marks(vertex_count)
+        rare = np.zeros(vertex_count, np.bool_) if rare is None else rare
+        self._kinds, self._has_marks = (marks > 0) * _MARKED | rare * _RARE, bool(marks.any())
+        terminals = np.count_nonzero(self._terminals)
+        flagged = int(terminals < np.count_nonzero(rows.degrees(vertex_count)))
         ending = (terminals, FAILS) if source is None else (-1, _DROP)
         self._rules = np.array([flagged, flagged + 1 + marks.max(), *ending])
         self._fields = _fields(int(self._rules[_FIRST_MEMBER]))
-        shares = np.append(self._terminals / np.maximum(degrees, 1), 0.0)[rows.touches]
-        common = marks * (self._kinds & _RARE == 0)
-        self.outline = Outline(
-            rows.touches, np.diff(rows.starts).astype(np.float64),
-            shares.sum(axis=1) * (1 - terminals / max(present, 1)), UNIT + 3 * common + (marks > common),
-            0.65**common, np.arange(vertex_count) == source, _STATES,
-        )  # fmt: skip
+        self.outline: Outline = rows.outline(self._terminals, UNIT, rare, source, _STATES)
 
     def start(self, tree: Tree) -> tuple[Layout, States]:
         layout = Layout.of(tree, self.leaves.touches, self._terminals)
@@ -96,11 +90,18 @@ class Connections:
 
     def keys(self, layout: Layout, join: int, side: int, states: States) -> Ints:
         if not self._has_marks:
-            return _NO_KEYS
+            return NO_KEYS
         return _keys(*layout[:3], join, side, self._kinds, self._rules, self._fields, states)
 
     def combine(
-        self, layout: Layout, join: int, side: int, many: States, few: States, tiles: Ints, out: States
+        self,
+        layout: Layout,
+        join: int,
+        side: int,
+        many: States,
+        few: States,
+        tiles: Ints,
+        out: States,
     ) -> None:
         _combine(
             *layout[:3], join, side, self._kinds, self._rules, self._fields, many, few, tiles, out
@@ -184,7 +185,14 @@ def _keys(
 
 @helper
 def _spread(
-    states: States, first: int, count: Any, own: Ints, rules: Ints, fields: Ints, planes: Bytes, digits: Bytes
+    states: States,
+    first: int,
+    count: Any,
+    own: Ints,
+    rules: Ints,
+    fields: Ints,
+    planes: Bytes,
+    digits: Bytes,
 ) -> None:
     """Give each of the table's `own` slots its plane of bytes."""
     flagged, first_member = B(rules[_FLAGGED]), rules[_FIRST_MEMBER]
@@ -301,7 +309,11 @@ def _combine(
                 for i in range(count):
                     packed[i] = U(0) if word else U(fates[i]) << FATE_SHIFT
                 while place < kept and fields[_WORD, place] == word:
-                    shift, as_root, first_code = U(fields[_SHIFT, place]), B(2 * place), B(first_member)
+                    shift, as_root, first_code = (
+                        U(fields[_SHIFT, place]),
+                        B(2 * place),
+                        B(first_member),
+                    )
                     for i in range(count):
                         label = planes[U(place), i]
                         code = B(label & 1) if label >= as_root else B(first_code + (label >> 1))

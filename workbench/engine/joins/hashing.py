@@ -47,7 +47,13 @@ def _place(value: Any, capacity: Any) -> Any:
 
 @kernel
 def merge_few(
-    shape: Any, children: States, tiles: Ints, many: Floats, few: Floats, sums: Floats, targets: Numbers
+    shape: Any,
+    children: States,
+    tiles: Ints,
+    many: Floats,
+    few: Floats,
+    sums: Floats,
+    targets: Numbers,
 ) -> int:
     """Move the distinct states to the front of `children`, and return how many there are."""
     words, flat = len(shape), children.reshape(-1)
@@ -146,7 +152,10 @@ def scatter(
 def _find(words: int, table: States, capacity: Any, records: States, source: Any, salt: int) -> Any:
     """Where the record's state is in the table, or belongs."""
     stride = U(words + 1)
-    at, end = _place(_hash(records, source, words, U(0), salt), capacity) * stride, capacity * stride
+    at, end = (
+        _place(_hash(records, source, words, U(0), salt), capacity) * stride,
+        capacity * stride,
+    )
     while True:
         difference = U(0)
         for word in range(words):
@@ -186,7 +195,9 @@ def insert(
                 table[at + U(word)] = records[source + U(word)]
             if recording:
                 table[at + U(words)] += U(count * new)
-                targets[records[source + U(words)]] = table[at + U(words)] << U(_CODE_BITS) | U(shard)
+                targets[records[source + U(words)]] = table[at + U(words)] << U(_CODE_BITS) | U(
+                    shard
+                )
             else:
                 sums[at + U(words)] += values[source + U(words)]
             count += new

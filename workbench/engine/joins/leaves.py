@@ -12,13 +12,14 @@ from workbench.engine.planning.tree_cost import Numbers, Outline
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.specification import States
-from workbench.model.problem import Flags, Ints
+from workbench.model.problem import Flags, Floats, Ints
 
 #: The top two bits of a state's first word are its fate: OPEN, FAILS or WORKS. A decided state
 #: keeps only its marks. A pair that cannot happen gives a first word of all ones.
 FATE_SHIFT = np.uint64(62)
 DROPPED = np.uint64(2**64 - 1)
 LEFT, RIGHT = 1, 2
+NO_KEYS = np.empty(0, dtype=np.int64)
 #: The columns of `Layout.counts`.
 SLOTS, KEPT, ENTERED = range(3)
 
@@ -44,8 +45,8 @@ class LeafRows(NamedTuple):
     fates: NDArray[np.uint8]
 
     @classmethod
-    def of(cls, groups: Sequence[Leaves]) -> LeafRows:
-        most = max(group.vertices.shape[1] for group in groups)
+    def of(cls, groups: Sequence[Leaves], columns: int = 1) -> LeafRows:
+        most = max(columns, *(group.vertices.shape[1] for group in groups))
         counts = [len(group.vertices) for group in groups]
         starts = np.append(0, np.repeat([len(group.rows) for group in groups], counts).cumsum())
         touches = np.full((len(starts) - 1, most), -1)
@@ -66,6 +67,28 @@ class LeafRows(NamedTuple):
         for mark in (1, 2):
             marks[self.touches[lowest == -mark]] = mark
         return marks
+
+    def degrees(self, vertex_count: int) -> Ints:
+        return np.bincount(self.touches.ravel() + 1, minlength=vertex_count + 1)[1:]
+
+    def terminals(self, vertex_count: int, idle: Flags | None) -> Flags:
+        touched = self.degrees(vertex_count) > 0
+        return touched if idle is None else touched & ~idle
+
+    def outline(
+        self, terminals: Flags, bulk: Ints | int, rare: Flags, source: int | None, states: Floats
+    ) -> Outline:
+        """`bulk` is that of the vertices without their marks."""
+        degrees, marks = self.degrees(len(terminals)), self.marks(len(terminals))
+        shares = np.append(terminals / np.maximum(degrees, 1), 0.0)[self.touches].sum(axis=1)
+        others = 1 - np.count_nonzero(terminals) / max(np.count_nonzero(degrees), 1)
+        common = marks * ~rare
+        # Rows that differ only in their marks are told apart by the bulk of the marked vertices.
+        outcomes = np.minimum(np.diff(self.starts), 4.0)
+        return Outline(
+            self.touches, outcomes, shares * others, bulk + 3 * common + (marks > common),
+            0.65**common, np.arange(len(terminals)) == source, states,
+        )  # fmt: skip
 
 
 class Layout(NamedTuple):
@@ -91,10 +114,12 @@ class Layout(NamedTuple):
 
 
 class Joinable(Protocol):
-    """A specification for a tree. `start` comes first, and the others may run on several threads."""
+    """A specification for a tree. `start` comes first, and `combine` runs on several threads."""
 
     outline: Outline
     leaves: LeafRows
+    #: The time of a pair, as a multiple of that for plain partitions.
+    pair_cost: float
 
     def start(self, tree: Tree) -> tuple[Layout, States]:
         """The layout, and the states of all the leaves' rows."""
@@ -106,7 +131,14 @@ class Joinable(Protocol):
         """Only rows with equal keys can pair. An empty array says that all can."""
 
     def combine(
-        self, layout: Layout, join: int, side: int, many: States, few: States, tiles: Ints, out: States
+        self,
+        layout: Layout,
+        join: int,
+        side: int,
+        many: States,
+        few: States,
+        tiles: Ints,
+        out: States,
     ) -> None:
         """Write the state of each pair of the `tiles`. `many` is the table on this `side`."""
 
@@ -149,11 +181,16 @@ def _lay_out(
                 slot_of[vertex] = 0
                 if sides[join, slot] >> side & 1:
                     if child >= leaves:
-                        slots[child - leaves, place], counts[child - leaves, KEPT] = vertex, place + 1
+                        slots[child - leaves, place], counts[child - leaves, KEPT] = (
+                            vertex,
+                            place + 1,
+                        )
                     else:
                         entered[child] += terminals[vertex]
                         for i in range(touches.shape[1]):
-                            places[child, i] = place if touches[child, i] == vertex else places[child, i]
+                            places[child, i] = (
+                                place if touches[child, i] == vertex else places[child, i]
+                            )
                     place += 1
     for join in range(len(children)):
         total = entered[children[join, 0]] + entered[children[join, 1]]

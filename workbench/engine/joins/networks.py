@@ -15,6 +15,7 @@ import numpy as np
 
 from workbench.engine.joins.connections import Connections
 from workbench.engine.joins.leaves import Joinable, Leaves
+from workbench.engine.joins.reaching import Reaching
 from workbench.engine.sweep.specification import FAILS, OPEN
 from workbench.model.problem import Flags, Floats, Ints, Problem
 
@@ -57,7 +58,7 @@ def as_leaves(
     struck = [group[used[group]] for group in members]
     victims = np.concatenate([links[:0], *struck])
     group_counts = np.bincount(victims, minlength=m + n)
-    if group_counts.max() > _MOST_GROUPS or problem.directed:
+    if group_counts.max() > _MOST_GROUPS:
         return None
     causes = n + np.repeat(np.arange(len(struck)), list(map(len, struck))).astype(np.int64)
     causes, firsts = causes[victims.argsort(kind="stable")], group_counts.cumsum() - group_counts
@@ -90,8 +91,12 @@ def as_leaves(
     if sum(len(group.vertices) for group in leaves) < 2:
         return None
     if rare is not None:
-        rare = np.append(rare & marked & (group_counts[m:] == 0), np.zeros(len(members), np.bool_))
-    specification = Connections(len(idle), leaves, idle=idle, rare=rare)
+        rare = np.append(rare & marked, np.zeros(len(members), np.bool_))
+    specification: Joinable
+    if problem.directed:
+        specification = Reaching(len(idle), leaves, problem.terminals[0], idle, rare, decides=True)
+    else:
+        specification = Connections(len(idle), leaves, idle=idle, rare=rare)
     return Joined(specification, np.concatenate(components), np.concatenate(ups))
 
 

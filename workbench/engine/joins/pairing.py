@@ -1,7 +1,7 @@
 """Which rows of two tables pair: those with equal keys, in tiles that fit the first-level cache.
 
-A tile pairs the rows from MANY to MANY_END of the larger table with those from FEW to FEW_END of the
-smaller. Pairs are numbered tile by tile from its FIRST on, and the larger table's row runs fastest.
+A tile pairs the rows from MANY to MANY_END of the larger table with those from FEW to FEW_END of
+the smaller. Its pairs are numbered from FIRST to END, and the larger table's row runs fastest.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ TILE_LENGTH, _TILE_DEPTH = 512, 64
 
 @kernel
 def match(many: Ints, few: Ints, many_rows: Numbers, few_rows: Numbers) -> Ints:
-    """List the rows key by key. Return where each key's begin in the two lists, and the last end."""
+    """List the rows key by key. Return where each key's begin in the two lists, and the end."""
     mask = 15
     while mask < 2 * len(few):
         mask = 2 * mask + 1

@@ -139,7 +139,9 @@ def _forward(
 
 
 @helper
-def _add_product(sums: Floats, c: np.uint64, x: Floats, a: np.uint64, y: Floats, b: np.uint64) -> None:
+def _add_product(
+    sums: Floats, c: np.uint64, x: Floats, a: np.uint64, y: Floats, b: np.uint64
+) -> None:
     """sums[c] += x[a] × y[b], where each row is a number and its round-off."""
     (x1, x2), (y1, y2), product = halves(x[a, 0]), halves(y[b, 0]), x[a, 0] * y[b, 0]
     lost = ((x1 * y1 - product) + x1 * y2 + x2 * y1) + x2 * y2

@@ -1,7 +1,7 @@
 """Run a tree of joins: the one place that owns their tables, memory and threads.
 
-Pages and shards depend on the sizes of the tables alone. So every sum has the same terms in the same
-order, however many threads do the work.
+Pages and shards depend on the sizes of the tables alone. So every sum has the same terms in the
+same order, however many threads do the work.
 """
 
 from __future__ import annotations
@@ -16,8 +16,18 @@ import numpy as np
 from workbench.engine.joins import hashing
 from workbench.engine.joins.hashing import BUCKETS, SHARDS
 from workbench.engine.joins.leaves import FATE_SHIFT, LEFT, RIGHT, Joinable
-from workbench.engine.joins.pairing import END, FEW, FEW_END, FIRST, MANY, MANY_END
-from workbench.engine.joins.pairing import match, pages, pair_count, tile
+from workbench.engine.joins.pairing import (
+    END,
+    FEW,
+    FEW_END,
+    FIRST,
+    MANY,
+    MANY_END,
+    match,
+    pages,
+    pair_count,
+    tile,
+)
 from workbench.engine.planning.tree_cost import Numbers
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.threads import share
@@ -30,7 +40,7 @@ from workbench.model.problem import Floats, Ints
 _FEW_PAIRS = 1 << 16
 _PAGE_PAIRS = 1 << 16
 _PAGES_PER_ROUND = 16
-_FULLEST = 0.6
+_FULLEST, _LEAST_CAPACITY = 0.6, 256
 _MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
 #: A table's states, those of the table it is made from, and the shards between them.
 BYTES_PER_ROW = 64
@@ -144,7 +154,9 @@ class Joiner:
             self._held += BYTES_PER_RECORDED_PAIR * pairs + tiles.nbytes + 4 * len(keys)
             self.budget.reserve(self._held)
             targets = np.empty(pairs, dtype=np.int32)
-        combine = partial(self.specification.combine, self._layout, join, side, many.states, few.states)
+        combine = partial(
+            self.specification.combine, self._layout, join, side, many.states, few.states
+        )
         if pairs <= _FEW_PAIRS:
             children = np.empty((pairs, words), dtype=np.uint64)
             sums = _NO_WEIGHTS if self._recording else np.zeros(pairs)
@@ -171,7 +183,9 @@ class Joiner:
         pairs, words, budget = pair_count(tiles), self._words[join], self.budget
         runs = pages(tiles, _PAGE_PAIRS)
         room = min(pairs, (_PAGES_PER_ROUND + 1) * _PAGE_PAIRS) * (words + 1)
-        held = self._held + many.bytes + few.bytes + tiles.nbytes + 8 * max(room, len(self._records))
+        held = (
+            self._held + many.bytes + few.bytes + tiles.nbytes + 8 * max(room, len(self._records))
+        )
         budget.reserve(held)
         if len(self._records) < room:
             self._records = np.empty(room, dtype=np.uint64)
@@ -188,23 +202,31 @@ class Joiner:
             )  # fmt: skip
 
         for first in range(0, len(runs), _PAGES_PER_ROUND):
-            budget.progress(float(np.interp(join + first / len(runs), (join, join + 1), self._done[join : join + 2])))
+            budget.progress(
+                float(
+                    np.interp(
+                        join + first / len(runs), (join, join + 1), self._done[join : join + 2]
+                    )
+                )
+            )
             batch = runs[first : first + _PAGES_PER_ROUND]
             offsets = np.empty((len(batch), BUCKETS + 1), dtype=np.int64)
             decided = share(partial(spread, batch, offsets), len(batch), budget)
             shards.add(self._records, offsets, decided)
         table = shards.table()
         if len(table.states) > self.peak_size:
-            self._refuse_if_hopeless(len(table.states) / self.tree.rows[self.tree.leaf_count + join])
+            self._refuse_if_hopeless(
+                len(table.states) / self.tree.rows[self.tree.leaf_count + join]
+            )
         return table
 
     def _refuse_if_hopeless(self, correction: float) -> None:
         size = correction * forecast_bytes(self.tree, self._recording) / _FORECAST_MARGIN
         if size > 1 << 24 and size > self.budget.memory_limit:
             raise OutOfMemory(
-                f"{self.budget.task} is out of reach: the narrowest tree found has {self.tree.width} "
-                "nodes on its frontier, and the states would outgrow the memory_limit of "
-                f"{format_bytes(self.budget.memory_limit)}. {self.budget.advice}"
+                f"{self.budget.task} is out of reach: the narrowest tree found has "
+                f"{self.tree.width} nodes on its frontier, and the states would outgrow the "
+                f"memory_limit of {format_bytes(self.budget.memory_limit)}. {self.budget.advice}"
             )
 
 
@@ -214,9 +236,15 @@ class _Shards:
     def __init__(
         self, words: int, salt: int, guess: float, targets: Numbers, held: int, budget: Budget
     ) -> None:
-        self.words, self.salt, self.targets, self.held, self.budget = words, salt, targets, held, budget
+        self.words, self.salt, self.targets, self.held, self.budget = (
+            words,
+            salt,
+            targets,
+            held,
+            budget,
+        )
         self.counts = [0] * BUCKETS
-        self.capacities = [int(guess / (SHARDS * _FULLEST)) + 256] * SHARDS
+        self.capacities = [int(guess / (SHARDS * _FULLEST)) + _LEAST_CAPACITY] * SHARDS
         self.decided: list[tuple[float, float]] = []
         self._reserve(0)
         self.tables = [np.zeros(size * (words + 1), dtype=np.uint64) for size in self.capacities]
@@ -232,8 +260,8 @@ class _Shards:
         while True:
             most = int(_FULLEST * self.capacities[shard])
             self.counts[shard] = hashing.insert(
-                shape, records, left, shard, self.salt, self.tables[shard], self.counts[shard], most,
-                self.targets,
+                shape, records, left, shard, self.salt, self.tables[shard], self.counts[shard],
+                most, self.targets,
             )  # fmt: skip
             if self.counts[shard] < most:
                 return
@@ -250,7 +278,7 @@ class _Shards:
 
     def table(self) -> Table:
         starts, recording = np.cumsum([0, *self.counts]), len(self.targets) > 0
-        # Each shard is freed once it is copied, and the system lends memory only as it is touched.
+        # Each shard is freed once it is copied, and memory is lent only as it is touched.
         self._reserve(2 * max(self.counts))
         states = np.zeros((starts[-1], self.words), dtype=np.uint64)
         weights = _NO_WEIGHTS if recording else np.empty(starts[-1])
@@ -267,7 +295,9 @@ class _Shards:
         if recording:
             starts[SHARDS], step = -1, _PAGE_PAIRS * _PAGES_PER_ROUND
             share(
-                lambda part: hashing.renumber(self.targets[part * step : (part + 1) * step], starts),
+                lambda part: hashing.renumber(
+                    self.targets[part * step : (part + 1) * step], starts
+                ),
                 -(-len(self.targets) // step),
                 self.budget,
             )

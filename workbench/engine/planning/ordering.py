@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -42,27 +42,40 @@ def order_links(problem: Problem, links: Ints, budget: Budget, effort: float = 1
     The search goes on while it is cheap beside the sweep that it predicts, times `effort`.
     It counts its work and not the time, so the same problem always gets the same order.
     """
-    search = _Search(problem, links)
-    best = search.beam(search.source, 1, _FORESIGHTS[0]) or search.around_hubs()
-    beam, improved_at = 1, search.work
-    for attempt in itertools.count():
-        rate = _WORK_PER_STATE * (_STALLED_SHARE if search.work > 4 * improved_at else 1.0)
-        worthwhile = effort * min(best.states * rate, _WORK_IN_ALL)
-        hopeless = attempt >= 10 and (best.states > _HOPELESS_STATES or search.last_work < 0)
-        if hopeless or search.work + _WORK_PER_RUN >= worthwhile:
-            break
-        budget.check()
-        found = None
-        if attempt in _BREADTH_FIRST_ATTEMPTS:
-            found = search.breadth_first(_BREADTH_FIRST_ATTEMPTS.index(attempt))
-        elif search.last_work >= 0:
-            foresight = _FORESIGHTS[attempt % len(_FORESIGHTS)]
-            found = search.beam(search.starts(best, attempt), beam, foresight)
-            if attempt % 3 == 1 and search.can_double(beam):
-                beam *= 2
-        if found is not None and found.states < best.states:
-            best, improved_at = found, search.work
-    return best
+    return OrderSearch(problem, links).improve(budget, effort)
+
+
+class OrderSearch:
+    """The search of `order_links`, which can be taken up again."""
+
+    def __init__(self, problem: Problem, links: Ints) -> None:
+        self._search = search = _Search(problem, links)
+        self._best = search.beam(search.source, 1, _FORESIGHTS[0]) or search.around_hubs()
+        self._attempt, self._beam, self._improved_at = 0, 1, search.work
+
+    def improve(self, budget: Budget, effort: float, most_states: float = math.inf) -> LinkOrder:
+        """Search no longer than a sweep of `most_states` would be worth."""
+        search = self._search
+        while True:
+            best, attempt = self._best, self._attempt
+            stalled = search.work > 4 * self._improved_at
+            rate = _WORK_PER_STATE * (_STALLED_SHARE if stalled else 1.0)
+            worthwhile = effort * min(min(best.states, most_states) * rate, _WORK_IN_ALL)
+            hopeless = attempt >= 10 and (best.states > _HOPELESS_STATES or search.last_work < 0)
+            if hopeless or search.work + _WORK_PER_RUN >= worthwhile:
+                return best
+            budget.check()
+            found = None
+            if attempt in _BREADTH_FIRST_ATTEMPTS:
+                found = search.breadth_first(_BREADTH_FIRST_ATTEMPTS.index(attempt))
+            elif search.last_work >= 0:
+                foresight = _FORESIGHTS[attempt % len(_FORESIGHTS)]
+                found = search.beam(search.starts(best, attempt), self._beam, foresight)
+                if attempt % 3 == 1 and search.can_double(self._beam):
+                    self._beam *= 2
+            if found is not None and found.states < best.states:
+                self._best, self._improved_at = found, search.work
+            self._attempt += 1
 
 
 def with_nodes(problem: Problem, links: Ints) -> Ints:

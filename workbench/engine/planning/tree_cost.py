@@ -7,7 +7,7 @@ costs the pairs of rows that it visits. A line is the tree in which one side is 
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,10 +77,34 @@ def states_by_bulk(logarithms: Floats) -> Floats:
     return np.exp(np.interp(sizes, np.arange(len(logarithms)), logarithms))
 
 
+def line_rows(outline: Outline, leaves: Ints) -> Floats:
+    """The rows of each table of the line that takes in these leaves, one after the other."""
+    touches = outline.touches[leaves]
+    steps, places = np.nonzero(touches >= 0)
+    vertices = touches[steps, places]
+    first, last = np.zeros((2, len(outline.bulk)), dtype=np.int64)
+    first[vertices[::-1]], last[vertices] = steps[::-1], steps
+    change = np.bincount(first, outline.bulk, len(leaves)) - np.bincount(
+        last, outline.bulk, len(leaves)
+    )
+    bulk = np.minimum(change.cumsum().astype(np.int64), len(outline.states) - 1)
+    outcomes = np.exp(np.minimum(np.log(outline.outcomes[leaves]).cumsum(), np.log(_MOST_OUTCOMES)))
+    return _rows(
+        outline.states[bulk], bulk, outcomes, np.minimum(outline.held[leaves].cumsum(), _MOST_HELD)
+    )
+
+
+def _rows(states: Any, bulk: Any, outcomes: Any, held: Any) -> Any:
+    rim = states * (1.0 + held * bulk * (0.35 / UNIT))
+    return rim / (1.0 + rim / outcomes) + 1.0
+
+
+_compiled_rows = helper(_rows)
+
+
 @helper
 def table_rows(states: Floats, bulk: int, outcomes: float, held: float) -> float:
-    rim = states[min(bulk, len(states) - 1)] * (1.0 + min(held, _MOST_HELD) * bulk * (0.35 / UNIT))
-    return rim * outcomes / (rim + outcomes) + 1.0
+    return _compiled_rows(states[min(bulk, len(states) - 1)], bulk, outcomes, min(held, _MOST_HELD))
 
 
 @helper

@@ -20,6 +20,7 @@ PAIRS_PER_JOIN = 3000.0
 _PAIRS_PER_ROTATION = 12.0
 _PAIRS_PER_LEAF = 150.0  # of an elimination
 _SHARE = 0.3  # of the predicted cost, that the search may take
+_LOSING_SHARE = 0.04  # of the cost of a rival that it has not beaten yet
 _MOST_WORK = 1e10
 _HOPELESS = 1e15
 _ROTATIONS_PER_CALL = 1 << 21
@@ -95,9 +96,10 @@ class TreeSearch:
         return None if self._best is None else Tree.of(self._best)
 
     def improve(self, budget: Budget, effort: float = 1.0, rival: float = math.inf) -> None:
-        """Go on while the search is cheap beside its best tree, and beside the cost of a `rival`."""
+        """Go on while the search is cheap beside its best tree, or a better `rival`."""
         while self._round < 3 or self._cost < _HOPELESS:
-            left = effort * min(_SHARE * min(self._cost, rival), _MOST_WORK) - self.work
+            worthwhile = _SHARE * self._cost if self.cost < rival else _LOSING_SHARE * rival
+            left = effort * min(worthwhile, _MOST_WORK) - self.work
             if self._round and left < 0.25 * self.work:
                 return
             self._try(budget, left if self._round else math.inf)
