@@ -66,7 +66,6 @@ def test_edge_lists_from_networkx(G, delimiter):
     [
         (nx.write_adjlist, "adjacency"),
         (nx.write_multiline_adjlist, "adjacency"),
-        (nx.write_gexf, "GEXF"),
     ],
 )
 def test_other_formats_are_refused_by_name(write, name):

@@ -1,5 +1,7 @@
 import csv
 import json
+import shutil
+import subprocess
 import warnings
 from fractions import Fraction
 
@@ -11,13 +13,17 @@ from hypothesis import strategies as st
 
 import workbench as wb
 
-LOSSLESS = ["graphml", "gml", "json"]
-simple = st.integers() | st.text(max_size=5) | st.floats(allow_nan=False) | st.booleans()
-names = st.integers(-3, 9) | st.text(max_size=4) | st.tuples(st.integers(0, 2), st.text(max_size=1))
+LOSSLESS = ["graphml", "gml", "json", "dot", "geojson"]
+texts = st.text(max_size=5) | st.sampled_from(
+    ["1", "1e5", "inf", "\\", '\\"', "\\N", "a\r\n", "&lt;"]
+)
+simple = st.integers() | texts | st.floats(allow_nan=False) | st.booleans()
+names = st.integers(-3, 9) | texts | st.tuples(st.integers(0, 2), st.text(max_size=1))
 values = (
     simple | st.none() | st.lists(simple, max_size=2) | st.dictionaries(names, simple, max_size=2)
 )
 awkward = ["id", "label", "source", "key", "x", "pos", "directed", "workbench", "dist", "a b", 7]
+awkward += ["dir", "style", "len", "geometry", "crs", "status"]
 attributes = st.dictionaries(
     st.sampled_from(awkward) | st.text("a_é<", max_size=2), values, max_size=3
 )
@@ -38,6 +44,11 @@ def graphs(draw):
         if isinstance(data.get("pos"), list):
             data["pos"] = (0.5, -1e-7)  # any pair of numbers comes back as a tuple of floats
     return G
+
+
+@pytest.fixture(autouse=True)
+def _maps_need_no_positions(_no_unexpected_warnings):
+    warnings.filterwarnings("ignore", ".*(A map cannot show|positions are not degrees)")
 
 
 @pytest.fixture(scope="module")
@@ -159,3 +170,50 @@ def test_an_attribute_does_not_decide_the_direction_of_a_csv(data, tmp_path):
 def test_values_that_will_not_come_back_are_named(name, data, message, tmp_path):
     with pytest.warns(wb.WorkbenchWarning, match=message):
         wb.write(nx.Graph([(0, 1, data)]), tmp_path / name)
+
+
+def supply_network():
+    G = nx.MultiGraph(sources=["Dam", "Well"], risk_groups={"duct 1": 1e-3, "7": 1e-12})
+    G.graph |= {"coordinates": "geographic", "demand_unit": "MW"}
+    G.add_node("Dam", demand=0.0, pos=(8.0, 47.0), mtbf=9e4, mttr=5.0)
+    G.add_node("Well", demand=0.0, pos=(8.0, 47.0), p=0.99)
+    G.add_node("Town", demand=2.5, pos=(8.5, 47.25))
+    route = [(8.0, 47.0), (8.25, 47.5), (8.5, 47.25)]
+    G.add_edge("Dam", "Town", p=0.9, risk_groups=["duct 1", "7"], geometry=route)
+    G.add_edge("Dam", "Town", p=1.0, q=1e-20, risk_groups=["duct 1"], capacity=float("inf"))
+    G.add_edge("Well", "Town", p=0.8, mtbf=4000.0, mttr=1000.0, length=3.0)
+    return G
+
+
+@pytest.mark.parametrize("extension", LOSSLESS)
+def test_supply_and_failure_data_come_back(extension, tmp_path):
+    wb.write(supply_network(), path := tmp_path / f"net.{extension}")
+    assert nx.utils.graphs_equal(wb.read(path), supply_network())
+
+
+def test_geojson_is_a_map_and_survives_losing_our_members(tmp_path):
+    G = supply_network()
+    G.nodes["Well"]["pos"] = (8.5, 47.275)
+    wb.write(G, path := tmp_path / "net.geojson")
+    features = json.loads(path.read_text())["features"]
+    assert [f["geometry"]["type"] for f in features] == ["Point"] * 3 + ["LineString"] * 3
+    assert features[3]["geometry"]["coordinates"] == [[8, 47], [8.25, 47.5], [8.5, 47.25]]
+    with pytest.warns(wb.WorkbenchWarning, match="risk group"):
+        back = wb.read(json.dumps({"type": "FeatureCollection", "features": features}).encode())
+    assert sorted(map(sorted, back.edges())) == sorted(map(sorted, G.edges()))
+    assert back.nodes["Town"]["demand"] == 2.5
+    with pytest.warns(wb.WorkbenchWarning, match="2 nodes without a position"):
+        wb.write(nx.Graph([(1, 2)]), path)
+
+
+def test_text_stays_text_in_dot(tmp_path):
+    G = nx.Graph([("<b>x</b>", 'a" -- "b\\'), ("\\N &amp;", "x" * 20_000)])
+    G.nodes["<b>x</b>"].update(image="logo.png", label="<<i>y</i>>")
+    wb.write(G, path := tmp_path / "net.gv")
+    text = path.read_text()
+    assert '"image"=' not in text
+    assert r'"label"="\\N &amp;amp;"' in text
+    assert nx.utils.graphs_equal(wb.read(path), G)
+    if shutil.which("nop"):  # Graphviz's own parser and printer
+        printed = subprocess.run(["nop", path], capture_output=True, check=True).stdout
+        assert nx.utils.graphs_equal(wb.read(printed), G)

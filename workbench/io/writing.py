@@ -16,6 +16,7 @@ from workbench.io.files import registry
 from workbench.io.options import Options
 from workbench.io.reading import read_quietly
 from workbench.io.tables import writing as tables
+from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, WorkbenchWarning, require_choice
 from workbench.model.network import require_graph
 
@@ -32,8 +33,9 @@ def write(
     format: str | None = None,
     nodes: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Save the network as "graphml", "gml", "json" or "csv"; by default, as the extension says.
+    """Save the network as "graphml", "gml", "json", "dot", "geojson" or "csv".
 
+    By default the extension chooses the format.
     `wb.read` gives the same network back, and a warning names anything that the format cannot
     hold. CSV holds the links only, unless `nodes` names a second file for the node table.
     An existing file is replaced only once the new one is complete.
@@ -55,7 +57,7 @@ def write(
             )
     require_choice("format", format, FORMATS)
     losses: list[str] = []
-    with limits.bulk_allocation():
+    with collector_paused():
         if format == "csv":
             files = _tables(G, target, None if nodes is None else _target(nodes), losses)
         elif nodes is not None:

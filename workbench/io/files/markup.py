@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 from xml.parsers import expat
 
 from workbench.io import limits
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 
+BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _CHUNK = 1 << 12
 
 
@@ -37,6 +40,16 @@ class Element:
     def text_of(self, tag: str) -> str | None:
         """The text of the first descendant with that tag."""
         return next((found.text.strip() for found in self.descendants(tag)), None)
+
+
+def typed(text: str, kind: str) -> Any:
+    """The value in its declared type. Text that is not of that type stays text."""
+    if kind == "boolean":
+        return BOOLEANS.get(text.strip().lower(), text)
+    if kind in ("int", "long", "integer", "short", "byte", "float", "double"):
+        with suppress(ValueError):
+            return float(text) if kind in ("float", "double") else int(text)
+    return text
 
 
 def walk(text: str, tags: Collection[str], take: Callable[[Element], None]) -> Element:

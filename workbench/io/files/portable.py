@@ -119,7 +119,11 @@ def flatten(G: nx.Graph, abilities: Abilities, losses: list[str]) -> Flat:
         names = unique_names([UNPRINTABLE.sub("?", str(name)) for name in names])
     if G.is_multigraph():
         keys = [plain(edge[2]) for edge in edges]
-        if of_one_simple_kind(keys, False) and float not in map(type, keys):
+        if (
+            of_one_simple_kind(keys, False)
+            and float not in map(type, keys)
+            and abilities.holds_values(keys)
+        ):
             for data, key in zip(records["link"], keys, strict=True):
                 data["key"] = key
         else:
@@ -198,7 +202,12 @@ def untagged(entries: Record) -> Any:
 
 def restore(draft: Draft) -> None:
     """Undo `flatten` in a draft whose graph has the manifest."""
-    decode = json.JSONDecoder(object_hook=untagged).decode
+    decoder = json.JSONDecoder(object_hook=untagged)
+
+    def decode(text: Any) -> Any:
+        # A format without types has already made a number of such text as "1".
+        return text if is_number(text) else decoder.decode(text)
+
     nodes = list(draft.nodes.values())
     try:
         manifest = decode(draft.graph.pop(MANIFEST))

@@ -21,11 +21,9 @@ from workbench.model.errors import InputError
 TABLES = ("csv", "tsv", "xlsx", "edgelist", "matrix")
 # These would pass for tables, and be misread.
 _NOT_READ = {
-    "GEXF": r"\s*+<(?s:.*?)(?<=<)gexf\b",
     "XML of another kind": r"\s*+<(?:[?!]|[\w:]++(?:\s++[\w:]++=|>\s*+<))",
     "a networkx adjacency list": r"#[^\n]*+\n# GMT \w{3} \w{3} ",
     "Matrix Market": r"%%MatrixMarket",
-    "Graphviz DOT": r"\s*+(?:strict +)?(?:di)?graph\b[^\n\[]*\{",
 }
 
 

@@ -1,5 +1,7 @@
 """GML, as the Topology Zoo, networkx, igraph and yEd write it.
 
+Recognised by `graph [`, or by `Creator "`, before anything but simple entries.
+
 Reference: Himsolt, "GML: a portable graph file format", 1997.
 """
 
@@ -17,6 +19,8 @@ from workbench.io.draft import Draft
 from workbench.io.files.document import COMMENTS
 from workbench.io.files.portable import Abilities, Flat, flatten, of_one_simple_kind
 from workbench.io.files.registry import Format
+from workbench.io.formats.graphs.links import follow_yed, merge_repeats
+from workbench.io.formats.roads import osmnx
 from workbench.io.options import Options, line_at, quoted
 
 _ENTRY = re.compile(
@@ -33,6 +37,7 @@ _SIGNATURE = (
     rf'{COMMENTS}(?:Creator[ \t]+"|'
     rf'(?:\w++[ \t]++(?:"[^"]*+"|[^\s{{]++){COMMENTS})*?graph\s*+\[)'
 )
+_ARROW_KEYS = {"arrow", "sourceArrow", "targetArrow"}
 _KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 ABILITIES = Abilities(
@@ -88,12 +93,31 @@ def parse(text: str, options: Options) -> Draft:
     if not isinstance(entries.get("graph"), dict):
         raise draft.error(len(text), "a GML file must hold exactly one 'graph [ ... ]'.")
     draft.graph = entries["graph"]
-    draft.graph.pop("multigraph", None)
     draft.directed = bool(_direction(draft, draft.graph, max(0, text.find("directed"))))
     draft.drop_groups({node for node, data in draft.nodes.items() if data.get("isGroup")}, options)
-    if entries.get("Creator") == "yFiles" and not re.search("[Aa]rrow", text):
-        draft.warn_of_headless_arcs(options)
+    # yEd leaves out the arrowheads that it does not draw.
+    arrowheads = {
+        link: _arrowheads(drawing)
+        for link, drawing in enumerate(map(_drawing, draft.links))
+        if entries.get("Creator") == "yFiles" or not _ARROW_KEYS.isdisjoint(drawing)
+    }
+    follow_yed(draft, arrowheads, options)
+    if draft.graph.pop("multigraph", None) == 0:
+        merge_repeats(draft, "'multigraph 0'", options)
+    osmnx.adopt(draft, options)
     return draft
+
+
+def _drawing(data: dict[str, Any]) -> dict[str, Any]:
+    drawing = data.get("graphics")
+    return drawing if isinstance(drawing, dict) else {}
+
+
+def _arrowheads(drawing: dict[str, Any]) -> tuple[bool, bool]:
+    return (
+        drawing.get("sourceArrow", "none") != "none" or drawing.get("arrow") in ("first", "both"),
+        drawing.get("targetArrow", "none") != "none" or drawing.get("arrow") in ("last", "both"),
+    )
 
 
 def _direction(draft: Draft, data: dict[str, Any], place: int) -> bool | None:
@@ -111,8 +135,8 @@ def _add_component(draft: Draft, key: str, data: dict[str, Any], place: int) -> 
         tail, head = data.pop("source", None), data.pop("target", None)
         draft.add_link(tail, head, data, place, _direction(draft, data, place))
     elif key == "node":
-        drawing = data.get("graphics")
-        if isinstance(drawing, dict) and "x" in drawing and "y" in drawing:
+        drawing = _drawing(data)
+        if "x" in drawing and "y" in drawing:
             data.setdefault("pos", (drawing["x"], drawing["y"]))
         draft.add_node(data.pop("id", None), data, place)
     return key in ("edge", "node")

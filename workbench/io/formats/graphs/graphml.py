@@ -1,4 +1,7 @@
-"""GraphML, with its typed keys, their defaults, and a direction for each link."""
+"""GraphML, with its typed keys, their defaults, and a direction for each link.
+
+Recognised by the element `<graphml>`.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +12,13 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from workbench.io.draft import Draft
-from workbench.io.files.markup import Element, walk
+from workbench.io.files.markup import BOOLEANS, Element, typed, walk
 from workbench.io.files.portable import UNPRINTABLE, Abilities, Flat, flatten, of_one_simple_kind
 from workbench.io.files.registry import Format
+from workbench.io.formats.graphs.links import follow_yed
+from workbench.io.formats.roads import osmnx
 from workbench.io.options import Options, quoted
 
-_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _KINDS = {str: "string", bool: "boolean", int: "long", float: "double"}
 
 ABILITIES = Abilities(
@@ -33,18 +37,20 @@ def parse(text: str, options: Options) -> Draft:
     draft.graph = reader.data_of(graphs[0])
     draft.directed = reader.is_directed(graphs[0])
     draft.drop_groups(reader.groups, options)
-    if reader.arrowheads == {"none"}:
-        draft.warn_of_headless_arcs(options)
+    follow_yed(draft, reader.arrowheads, options)
+    osmnx.adopt(draft, options)
     return draft
 
 
 class _Reader:
     def __init__(self) -> None:
         self.draft = Draft(text_identifiers=True)
-        self.keys: dict[str | None, tuple[str, str]] = {}
+        #: By what they are for, and their id: Cytoscape gives nodes and links the same ids.
+        self.keys: dict[tuple[str, str | None], tuple[str, str]] = {}
+        self.any_key: dict[str | None, tuple[str, str]] = {}
         self.defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         self.groups: set[str] = set()
-        self.arrowheads: set[str] = set()
+        self.arrowheads: dict[int, tuple[bool, bool]] = {}
 
     def take(self, element: Element) -> None:
         given, line = element.attributes, element.line
@@ -53,11 +59,16 @@ class _Reader:
         elif element.parent is None or element.parent.tag != "graph":
             raise self.draft.error(line, f"<{element.tag}> stands outside a <graph>.")
         elif element.tag == "edge":
-            arc = _BOOLEANS.get(given.get("directed", "").lower())
+            arc = BOOLEANS.get(given.get("directed", "").lower())
             if arc is None and "directed" in given:
                 raise self.draft.error(line, "directed must be 'true' or 'false'.")
             arc = self.is_directed(element.parent) if arc is None else arc
             data = self.data_of(element)
+            for arrows in element.descendants("Arrows"):
+                ends = (
+                    arrows.attributes.get(end, "none") != "none" for end in ("source", "target")
+                )
+                self.arrowheads[len(self.draft.links)] = next(ends), next(ends)
             self.draft.add_link(given.get("source"), given.get("target"), data, line, arc)
         elif element.tag == "node":
             self.draft.add_node(given.get("id"), self.data_of(element), line)
@@ -80,36 +91,26 @@ class _Reader:
             key = child.attributes.get("key")
             if key is None:
                 raise self.draft.error(child.line, "<data> has no key.")
-            name, kind = self.keys.get(key, (key, "string"))
+            name, kind = self.keys.get((element.tag, key)) or self.any_key.get(key, (key, "string"))
             if child.children:
                 data = _drawing(child) | data
-                for arrows in child.descendants("Arrows"):
-                    self.arrowheads.update(arrows.attributes.values())
             elif kind != "drawing":
-                data[name] = _typed(child.text, kind)
+                data[name] = typed(child.text, kind)
         return data
 
     def _declare(self, key: Element) -> None:
         given = key.attributes
-        if given.get("id") in self.keys:
-            raise self.draft.error(key.line, f"a second key has the id {quoted(given.get('id'))}.")
         name = given.get("attr.name", given.get("id", ""))
         kind = "drawing" if "yfiles.type" in given else given.get("attr.type", "string")
-        self.keys[given.get("id")] = name, kind
-        if default := key.text_of("default"):
-            for scope, defaults in self.defaults.items():
-                if given.get("for", "all") in (scope, "all"):
-                    defaults[name] = _typed(default, kind)
-
-
-def _typed(text: str, kind: str) -> Any:
-    """The value in its declared type. Text that is not of that type stays text."""
-    if kind == "boolean":
-        return _BOOLEANS.get(text.strip().lower(), text)
-    if kind in ("int", "long", "integer", "float", "double"):
-        with suppress(ValueError):
-            return float(text) if kind in ("float", "double") else int(text)
-    return text
+        identifier, default = given.get("id"), key.text_of("default")
+        self.any_key[identifier] = name, kind
+        for scope in (
+            scope for scope in self.defaults if given.get("for", "all") in (scope, "all")
+        ):
+            if self.keys.setdefault((scope, identifier), (name, kind)) != (name, kind):
+                raise self.draft.error(key.line, f"a second key has the id {quoted(identifier)}.")
+            if default:
+                self.defaults[scope][name] = typed(default, kind)
 
 
 def _drawing(data: Element) -> dict[str, Any]:

@@ -1,4 +1,7 @@
-"""Node-link JSON, as networkx, topohub and D3 write it."""
+"""Node-link JSON, as networkx, topohub and D3 write it.
+
+Any JSON that no other format claims is taken for it.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,9 @@ from workbench.io import limits
 from workbench.io.draft import Draft
 from workbench.io.files.portable import Abilities, Flat, flatten, of_one_simple_kind
 from workbench.io.files.registry import Format
-from workbench.io.options import listed
+from workbench.io.formats.graphs.links import merge_repeats
+from workbench.io.formats.roads import osmnx
+from workbench.io.options import Options, listed
 from workbench.model.errors import InputError
 
 
@@ -30,10 +35,11 @@ def _is_json(value: Any, depth: int = 0) -> bool:
     )
 
 
+_MEMBERS = ("directed", "multigraph", "graph", "nodes", "edges", "links")
 ABILITIES = Abilities(holds_values=_is_json, holds_key=_is_json, reserved=("directed",))
 
 
-def parse(document: Any) -> Draft:
+def parse(document: Any, options: Options) -> Draft:
     if isinstance(document, list):
         document = {"links": document}
     if not isinstance(document, dict):
@@ -70,6 +76,11 @@ def parse(document: Any) -> Draft:
             if end not in draft.nodes:
                 draft.add_node(end, {}, i)
     _refer_by_name(draft)
+    if document.get("multigraph") in (False, "false"):
+        merge_repeats(draft, '"multigraph": false', options)
+    if unused := [name for name in document if name not in _MEMBERS]:
+        options.left_out.append(f"The members {listed(unused, 20)}.")
+    osmnx.adopt(draft, options)
     return draft
 
 
@@ -103,7 +114,7 @@ FORMAT = Format(
     name="json",
     title="node-link JSON",
     recognises=lambda document: document.is_json,
-    read=lambda document, options: parse(document.json),
+    read=lambda document, options: parse(document.json, options),
     write=lambda G, losses: lines(flatten(G, ABILITIES, losses)),
     suffixes=(".json",),
     general=True,

@@ -1,4 +1,7 @@
-"""Pajek's .net format: vertices, then any mix of arcs, edges, their lists, and matrices."""
+"""Pajek's .net format: vertices, then any mix of arcs, edges, their lists, and matrices.
+
+Recognised by a first line that opens a section, such as `*Vertices` or `*Partition`.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +13,14 @@ from workbench.io import limits
 from workbench.io.draft import Draft
 from workbench.io.files.document import COMMENTS
 from workbench.io.files.registry import Format
-from workbench.io.options import Options, quoted
+from workbench.io.formats.words import numbered_lines, whole_number, words_of
+from workbench.io.options import Options, listed, quoted
 
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 # A project file goes on with these, which describe the network's vertices and have no links.
 _OTHER_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_SIGNATURE = rf"{COMMENTS}\*(?:vertices|network|{'|'.join(_OTHER_SECTIONS)})\b"
 _SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
 
 
@@ -31,9 +35,11 @@ class _Section:
 def parse(text: str, options: Options) -> Draft:
     draft = Draft(labels_are_names=True)
     first_mode, describing, has_links = 0, False, False
+    relations: set[str] = set()
     for section in _sections(text, draft):
         if section.kind in _OTHER_SECTIONS:
             describing = True
+            options.left_out.append(f"The {section.kind} {quoted(' '.join(section.words))}.")
         elif section.kind == "vertices" and describing:
             describing = False
         elif section.kind in ("network", "vertices") and (draft.nodes or has_links):
@@ -46,6 +52,8 @@ def parse(text: str, options: Options) -> Draft:
             _read_matrix(draft, section, first_mode, options)
         elif section.kind in _LINK_SECTIONS:
             _read_links(draft, section)
+            if section.words[:1] and section.words[0].startswith(":"):
+                relations.add(section.words[0][1:])
         else:
             raise draft.error(section.line, f"{quoted('*' + section.kind)} is no Pajek section.")
         has_links = has_links or section.kind in _LINK_SECTIONS
@@ -53,19 +61,24 @@ def parse(text: str, options: Options) -> Draft:
         raise draft.error(
             text.count("\n") + 1, "the file ends before any *Arcs, *Edges or *Matrix."
         )
+    relations |= {str(data["relation"]) for data in draft.links if "relation" in data}
+    if len(relations) > 1:
+        options.warnings.append(
+            f"The file has the relations {listed(sorted(relations))}. The links of all were read."
+        )
     return draft
 
 
 def _sections(text: str, draft: Draft) -> list[_Section]:
     sections: list[_Section] = []
-    for number, line in enumerate(limits.cancellable(text.split("\n")), start=1):
+    for number, line in numbered_lines(text):
         words = line.split()
         if not words or words[0].startswith(("%", "#")):
             continue
         if '"' in line:
             if line.count('"') % 2:
                 raise draft.error(number, "a quotation mark is never closed.")
-            words = [inside or bare for inside, bare in _WORD.findall(line)]
+            words = words_of(line)
         if words[0].startswith("*"):
             sections.append(_Section(words[0][1:].lower(), words[1:], number))
         elif sections:
@@ -75,20 +88,14 @@ def _sections(text: str, draft: Draft) -> list[_Section]:
     return sections
 
 
-def _integer(draft: Draft, word: str, line: int) -> int:
-    if not (word.isascii() and word.isdigit() and len(word) < 19):
-        raise draft.error(line, f"{quoted(word)} should be a whole number.")
-    return int(word)
-
-
 def _read_vertices(draft: Draft, section: _Section) -> int:
     """Add the vertices, and return how many are of the first mode in a two-mode network."""
-    counts = [_integer(draft, word, section.line) for word in section.words[:2] or [""]]
+    counts = [whole_number(draft, word, section.line) for word in section.words[:2] or [""]]
     count, first_mode = (*counts, 0)[:2]
     limits.require_size(nodes=count)
     rows = {}
     for line, words in section.rows:
-        vertex = _integer(draft, words[0], line)
+        vertex = whole_number(draft, words[0], line)
         if vertex in rows:
             raise draft.error(line, f"vertex {vertex} is listed twice.")
         rows[vertex] = line, words[1:]
@@ -116,10 +123,10 @@ def _read_links(draft: Draft, section: _Section) -> None:
     arc = section.kind.startswith("arcs")
     for line, words in limits.cancellable(section.rows):
         relation = words.pop(0) if words[0].endswith(":") and len(words) > 1 else ""
-        tail = _integer(draft, words[0], line)
+        tail = whole_number(draft, words[0], line)
         if section.kind.endswith("list"):
             for word in words[1:]:
-                draft.add_link(tail, _integer(draft, word, line), {}, line, arc)
+                draft.add_link(tail, whole_number(draft, word, line), {}, line, arc)
             continue
         if len(words) < 2:
             raise draft.error(line, "the link has one end only. Is the file cut short?")
@@ -127,7 +134,7 @@ def _read_links(draft: Draft, section: _Section) -> None:
         data = _parameters(words[2 + len(weights) :])
         data |= {"weight": weights[0]} if weights else {}
         data |= {"relation": relation[:-1]} if relation else {}
-        draft.add_link(tail, _integer(draft, words[1], line), data, line, arc)
+        draft.add_link(tail, whole_number(draft, words[1], line), data, line, arc)
     if arc and not draft.links:
         draft.directed = True
     elif not arc:
@@ -185,7 +192,7 @@ def _parameters(words: list[str]) -> dict[str, Any]:
 FORMAT = Format(
     name="pajek",
     title="Pajek",
-    recognises=lambda document: document.starts_with(rf"{COMMENTS}\*(?:vertices|network)\b"),
+    recognises=lambda document: document.starts_with(_SIGNATURE),
     read=lambda document, options: parse(document.text, options),
     suffixes=(".net", ".paj"),
     guesses_roles=True,

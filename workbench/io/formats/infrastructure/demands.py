@@ -12,7 +12,7 @@ def set_demands(draft: Draft, loads: Mapping[Hashable, float], unit: str, option
     """Give every node a demand. One that feeds in, with a load below zero, has none."""
     for node, data in draft.nodes.items():
         data["demand"] = max(0.0, loads.get(node, 0.0))
-    draft.graph["demand_unit"] = unit
+    draft.graph |= {"demand_unit": unit} if unit else {}
     if feeding := [node for node in draft.nodes if loads.get(node, 0) < 0]:
         options.assumed.append(
             f"A load below zero is a demand of 0, and makes no source. That is so at "

@@ -15,16 +15,29 @@ from workbench.io.draft import Draft
 from workbench.io.files.document import Document
 from workbench.io.files.registry import Format
 from workbench.io.formats.infrastructure.demands import set_demands
-from workbench.io.formats.words import number, numbered_lines, words_of
+from workbench.io.formats.words import number, numbered_lines, numbers, require_words, words_of
 from workbench.io.meaning.labels import typed_names
 from workbench.io.options import Options, counted, listed, quoted
 
 # EPANET knows a section by its first four letters.
 _NODES = {"JUNC": "junction", "RESE": "reservoir", "TANK": "tank"}
 _LINKS = {"PIPE": "pipe", "PUMP": "pump", "VALV": "valve"}
-_READ = (*_NODES, *_LINKS, "DEMA", "STAT", "CONT", "RULE", "OPTI", "COOR", "BACK", "TITL", "END")
+_READ = (
+    *_NODES,
+    *_LINKS,
+    "DEMA",
+    "STAT",
+    "CONT",
+    "RULE",
+    "OPTI",
+    "COOR",
+    "VERT",
+    "BACK",
+    "TITL",
+    "END",
+)
 _HYDRAULICS = ("PATT", "CURV", "ENER", "EMIT", "LEAK", "ROUG", "TIME")
-_QUALITY_AND_DRAWING = ("QUAL", "SOUR", "REAC", "MIXI", "REPO", "VERT", "LABE", "TAGS")
+_QUALITY_AND_DRAWING = ("QUAL", "SOUR", "REAC", "MIXI", "REPO", "LABE", "TAGS")
 _SECTIONS = (*_READ, *_HYDRAULICS, *_QUALITY_AND_DRAWING)
 _SIGNATURE = rf"(?:\s|;[^\n]*+)*+\[(?:{'|'.join(_SECTIONS)})[a-z]*+\][ \t]*+(?:[;\n]|$)"
 #: The unit of flow decides the unit of length.
@@ -37,7 +50,7 @@ _Rows = list[tuple[int, list[str]]]
 
 
 def read(document: Document, options: Options) -> Draft:
-    draft = Draft()
+    draft = Draft(states_directions=True)
     sections = _sections(document.text, draft, options)
     flow_unit = _flow_unit(draft, sections["OPTI"], options)
     _add_nodes(draft, sections, options)
@@ -139,11 +152,10 @@ def _add_links(draft: Draft, sections: dict[str, _Rows], flow_unit: str, options
         if kind == "pipe":
             data["length"] = float(f"{number(draft, words[3], line) * kilometres:.15g}")
             data["kind"] = "check valve" if _pipe_status(draft, words, line) == "CV" else kind
-        draft.add_link(tail, head, data, line)
+        one_way = bool(options.directed) and data["kind"] in ("pump", "check valve")
+        draft.add_link(tail, head, data, line, one_way)
         if name in closed and name not in opened:
             draft.leave_out("closed, and opened by no control or rule")
-        elif options.directed and data["kind"] in ("pipe", "valve"):
-            draft.add_link(head, tail, dict(data), line)
     for table in dict.fromkeys(f"{kind}s" for _, kind, _ in rows):
         options.use("Node1", "source", table=table)
         options.use("Node2", "target", table=table)
@@ -157,8 +169,7 @@ def _add_links(draft: Draft, sections: dict[str, _Rows], flow_unit: str, options
             f"rule or a pattern, and stay: {listed(staying)}."
         )
     options.assumed.append(
-        "Pumps and check valves are one arc each. Other pipes and valves are two opposite arcs, "
-        "which fail independently."
+        "Pumps and check valves are one-way, and other pipes and valves work both ways."
         if options.directed
         else "Every link works both ways. directed=True makes pumps and check valves one-way."
     )
@@ -172,7 +183,7 @@ def _closed_and_opened(
     is_open, opened = {}, set()
     for line, kind, words in rows:
         name = words[0]
-        _word(draft, words, 3 if kind == "pipe" else 2, line)
+        require_words(draft, words, 4 if kind == "pipe" else 3, line)
         if name in kinds:
             raise draft.error(line, f"a second link has the id {quoted(name)}.")
         kinds[name] = kind
@@ -191,7 +202,7 @@ def _closed_and_opened(
         return number(draft, setting, line) > 0 or kinds[name] == "valve"
 
     for line, words in sections["STAT"]:
-        _word(draft, words, 1, line)
+        require_words(draft, words, 2, line)
         for name in words[:1] if len(words) == 2 else _between(kinds, *words[:2]):
             is_open[name] = opens(name, words[-1], line)
     opened |= {
@@ -243,10 +254,20 @@ def _actions(draft: Draft, sections: dict[str, _Rows]) -> Iterator[tuple[str, st
 
 
 def _add_positions(draft: Draft, sections: dict[str, _Rows], options: Options) -> None:
+    def point(words: list[str], line: int) -> tuple[float, ...]:
+        require_words(draft, words, 3, line)
+        return tuple(numbers(draft, words[1:3], line))
+
     for line, words in sections["COOR"]:
-        _word(draft, words, 2, line)
         if words[0] in draft.nodes:
-            draft.nodes[words[0]]["pos"] = tuple(number(draft, word, line) for word in words[1:3])
+            draft.nodes[words[0]]["pos"] = point(words, line)
+    bends = defaultdict(list)
+    for line, words in sections["VERT"]:
+        bends[words[0]].append(point(words, line))
+    for tail, head, data in zip(draft.tails, draft.heads, draft.links, strict=True):
+        ends = [draft.nodes.get(node, {}).get("pos") for node in (tail, head)]
+        if data["name"] in bends and all(ends):
+            data["geometry"] = [ends[0], *bends[data["name"]], ends[1]]
     if positions := [data["pos"] for data in draft.nodes.values() if "pos" in data]:
         degrees = any(" ".join(words).upper() == "UNITS DEGREES" for _, words in sections["BACK"])
         on_earth = degrees and all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions)
@@ -255,8 +276,7 @@ def _add_positions(draft: Draft, sections: dict[str, _Rows], options: Options) -
 
 
 def _word(draft: Draft, words: list[str], index: int, line: int) -> str:
-    if index >= len(words):
-        raise draft.error(line, f"{quoted(' '.join(words))} is too short. Is the file cut short?")
+    require_words(draft, words, index + 1, line)
     return words[index]
 
 

@@ -26,6 +26,7 @@ _ROW = re.compile(r"[^;\n]++")
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _ASSIGNMENT = re.compile(r"(\[[^]=]*+\]|[\w.]++)\s*+([({][^=]*+)?([-+*/]?)=(?!=)\s*+")
 _CELLS = r"\(\s*+(?P<rows>.{1,400}),\s*+(?P<columns>\[[^]]*+\]|[\w:]++)\s*+\)\s*+"
+_RUNS_TEXT = re.compile(r"\b(?:eval\w*|assignin)\b")
 _LONGEST_FORMULA = 1000
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try")
 _HARMLESS = ("define_constants", "disp", "fprintf", "warning", "error", "clc", "format", "global")
@@ -106,12 +107,16 @@ class Script:
         value, start = assignment.string[assignment.end() :], place + assignment.end()
         name = target.removeprefix(f"{self._result}.")
         is_field = name != target or not self._result
+        if target.endswith(".") or _RUNS_TEXT.search(value[:_LONGEST_FORMULA]):
+            raise self.refusal(place)
         if target.startswith("[") or target == self._result:
             names = re.findall(r"[\w.]+", target)
             changes_case = any(n.partition(".")[0] in (self._result, *self._wanted) for n in names)
             harmless = r"toggle_\w+\(" if self.matrices else r"struct(?:\(\))?$|\["
             if changes_case and not re.match(harmless, value):
                 raise self.refusal(place)
+            if not value.startswith("idx_"):  # which gives the columns their usual names
+                self._numbers |= dict.fromkeys(names, math.nan)
         elif name in self._wanted and is_field:
             if cells and name in self.matrices:
                 self._change(self.matrices[name], target, cells, "" if operator else value, place)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
@@ -45,7 +44,6 @@ class _Case:
         self.draft = Draft(where=partial(line_at, text))
         self.script = Script(text, self.draft, _COLUMNS)
         self.options = options
-        self.isolated: set[Hashable] = set()
         if missing := [name for name in _NAMES if name not in self.script.matrices]:
             raise InputError(
                 f"This MATLAB file has no matrix {missing[0]!r}, so it is no MATPOWER case, or it "
@@ -85,7 +83,7 @@ class _Case:
         for number, place in zip(numbers, self.script.matrices[table].places, strict=True):
             if number % 1 != 0:
                 raise self.draft.error(place, f"{number} is no bus number.")
-            if table != "bus" and number not in self.draft.nodes and number not in self.isolated:
+            if table != "bus" and number not in self.draft.nodes:
                 raise self.draft.error(place, f"there is no bus {number:.0f}.")
         return list(map(int, numbers))
 
@@ -108,23 +106,15 @@ def read(document: Document, options: Options) -> Draft:
 def _add_buses(case: _Case) -> None:
     draft, places = case.draft, case.script.matrices["bus"].places
     buses = case.buses("bus", "BUS_I", "node")
-    kinds = case.column("bus", "BUS_TYPE", "status")
+    kinds = case.column("bus", "BUS_TYPE", "in_service")
     names = re.findall(r"'((?:[^'\n]|'')*+)'", case.script.others.get("bus_name", ""))
+    if not buses:
+        raise InputError("The matrix 'bus' is empty. Three-phase data is not read.")
     for i, bus in enumerate(limits.cancellable(buses)):
+        named = {"name": names[i].replace("''", "'").strip()} if len(names) == len(buses) else {}
+        draft.add_node(bus, named, places[i])
         if kinds[i] == _ISOLATED:
-            case.isolated.add(bus)
-        else:
-            named = (
-                {"name": names[i].replace("''", "'").strip()} if len(names) == len(buses) else {}
-            )
-            draft.add_node(bus, named, places[i])
-    if not draft.nodes:
-        raise InputError("The matrix 'bus' has no bus in service. Three-phase data is not read.")
-    if case.isolated:
-        case.options.left_out.append(
-            f"{counted(len(case.isolated), 'node')} of type 4 (isolated), with all that is "
-            f"connected there: {listed(bus for bus in buses if bus in case.isolated)}."
-        )
+            draft.absent_nodes.add(bus)
     if loads := case.optional("bus", "PD", "demand", "MW"):
         set_demands(draft, dict(zip(buses, loads, strict=True)), "MW", case.options)
 
@@ -137,7 +127,7 @@ def _add_generators(case: _Case) -> None:
         return
     idle = []
     for bus, state, most in zip(buses, states, maxima, strict=True):
-        if state > 0 and most > 0 and bus not in case.isolated:
+        if state > 0 and most > 0:
             case.draft.sources.append(bus)
             data = case.draft.nodes[bus]
             data["generation"] = data.get("generation", 0.0) + most
@@ -168,10 +158,8 @@ def _add_links(case: _Case) -> None:
 def _add_table(case: _Case, table: str, prefix: str, capacities: list[float]) -> None:
     tails = case.buses(table, f"{prefix}F_BUS", "source")
     heads = case.buses(table, f"{prefix}T_BUS", "target")
-    states = case.column(table, f"{prefix}BR_STATUS", "status")
+    states = case.column(table, f"{prefix}BR_STATUS", "in_service")
     for i, place in enumerate(limits.cancellable(case.script.matrices[table].places)):
-        if tails[i] in case.isolated or heads[i] in case.isolated:
-            continue
         data: dict[str, Any] = {table: i + 1} | ({"capacity": capacities[i]} if capacities else {})
         case.draft.add_link(tails[i], heads[i], data, place)
         if not states[i]:

@@ -1,11 +1,12 @@
 """SNDlib's native and XML network formats.
 
+Recognised by `?SNDlib` or a first section META or NODES, or in XML by `<networkStructure>`.
+
 Reference: Orlowski et al., "SNDlib 1.0: Survivable Network Design Library", Networks 55, 2010.
 """
 
 from __future__ import annotations
 
-import math
 import re
 from typing import Any
 
@@ -14,6 +15,7 @@ from workbench.io.draft import Draft
 from workbench.io.files.document import COMMENTS, Document
 from workbench.io.files.markup import Element, walk
 from workbench.io.files.registry import Format
+from workbench.io.formats.words import numbered_lines, numbers
 from workbench.io.options import Options, quoted
 
 _COSTS = ("pre_installed_capacity", "pre_installed_capacity_cost", "routing_cost", "setup_cost")
@@ -27,7 +29,7 @@ def read(document: Document, options: Options) -> Draft:
 def parse_native(text: str) -> Draft:
     draft = Draft()
     section, opened, depth, seen, number = "", 0, 0, set(), 1
-    for number, line in enumerate(limits.cancellable(text.split("\n")), start=1):
+    for number, line in numbered_lines(text):
         words = re.findall(r"[()]|[^\s()]+", line.partition("#")[0])
         if not words or (depth == 0 and words[0].startswith("?")):
             continue
@@ -55,7 +57,7 @@ def _native_node(draft: Draft, words: list[str], line: int) -> bool:
     if len(words) == 1 or words[1:] == ["(", ")"]:
         draft.add_node(words[0], {}, line)
     elif len(words) == 5 and words[1] == "(":
-        draft.add_node(words[0], {"pos": tuple(_numbers(draft, words[2:4], line))}, line)
+        draft.add_node(words[0], {"pos": tuple(numbers(draft, words[2:4], line))}, line)
     else:
         return False
     return True
@@ -64,9 +66,9 @@ def _native_node(draft: Draft, words: list[str], line: int) -> bool:
 def _native_link(draft: Draft, words: list[str], line: int) -> bool:
     if len(words) < 5 or (words[1], words[4]) != ("(", ")"):
         return False
-    numbers = _numbers(draft, [word for word in words[5:] if word not in "()"], line)
-    data: dict[str, Any] = {"name": words[0], **dict(zip(_COSTS, numbers, strict=False))}
-    if modules := list(zip(numbers[4::2], numbers[5::2], strict=False)):
+    costs = numbers(draft, [word for word in words[5:] if word not in "()"], line)
+    data: dict[str, Any] = {"name": words[0], **dict(zip(_COSTS, costs, strict=False))}
+    if modules := list(zip(costs[4::2], costs[5::2], strict=False)):
         data["modules"] = modules
     draft.add_link(words[2], words[3], data, line)
     return True
@@ -75,7 +77,7 @@ def _native_link(draft: Draft, words: list[str], line: int) -> bool:
 def _native_demand(draft: Draft, words: list[str], line: int) -> bool:
     if len(words) < 7:
         return False
-    _add_demand(draft, words[2], words[3], *_numbers(draft, words[6:7], line))
+    _add_demand(draft, words[2], words[3], *numbers(draft, words[6:7], line))
     return True
 
 
@@ -85,8 +87,8 @@ _ENTRIES = {"NODES": _native_node, "LINKS": _native_link, "DEMANDS": _native_dem
 def parse_xml(text: str) -> Draft:
     draft = Draft()
 
-    def numbers(element: Element, *tags: str) -> list[float]:
-        return _numbers(draft, [element.text_of(tag) or "0" for tag in tags], element.line)
+    def values(element: Element, *tags: str) -> list[float]:
+        return numbers(draft, [element.text_of(tag) or "0" for tag in tags], element.line)
 
     def take(element: Element) -> None:
         name, line = element.attributes.get("id"), element.line
@@ -94,34 +96,24 @@ def parse_xml(text: str) -> Draft:
         data: dict[str, Any] = {}
         if element.tag == "node":
             if element.text_of("x") and element.text_of("y"):
-                data["pos"] = tuple(numbers(element, "x", "y"))
+                data["pos"] = tuple(values(element, "x", "y"))
             draft.add_node(name, data, line)
         elif element.tag == "link":
             installed = next(element.descendants("preInstalledModule"), None)
-            costs = numbers(installed, "capacity", "cost") if installed else [0.0, 0.0]
-            costs += numbers(element, "routingCost", "setupCost")
+            costs = values(installed, "capacity", "cost") if installed else [0.0, 0.0]
+            costs += values(element, "routingCost", "setupCost")
             data = ({"name": name} if name else {}) | dict(zip(_COSTS, costs, strict=True))
             if modules := list(element.descendants("addModule")):
-                data["modules"] = [tuple(numbers(m, "capacity", "cost")) for m in modules]
+                data["modules"] = [tuple(values(m, "capacity", "cost")) for m in modules]
             draft.add_link(*ends, data, line)
         else:
-            _add_demand(draft, *ends, *numbers(element, "demandValue"))
+            _add_demand(draft, *ends, *values(element, "demandValue"))
 
     root = walk(text, ("node", "link", "demand"), take)
     nodes = next(root.descendants("nodes"), None)
     if nodes is None or next(root.descendants("networkStructure"), None) is None:
         raise draft.error(root.line, "an SNDlib network needs <networkStructure> with <nodes>.")
     return _finished(draft, nodes.attributes.get("coordinatesType") == "geographical")
-
-
-def _numbers(draft: Draft, words: list[str], line: int) -> list[float]:
-    try:
-        numbers = [float(word) for word in words]
-    except ValueError:
-        numbers = [math.nan]
-    if not all(map(math.isfinite, numbers)):
-        raise draft.error(line, f"{quoted(' '.join(words))} should be numbers.")
-    return numbers
 
 
 def _add_demand(draft: Draft, source: Any, target: Any, amount: float) -> None:

@@ -1,0 +1,1 @@
+"""Streets, roads and other lines on a map."""

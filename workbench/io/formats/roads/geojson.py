@@ -1,0 +1,255 @@
+"""GeoJSON: each line is a link, and lines meet where their ends are equal.
+
+Recognised as JSON with a member `"type"` that is `"FeatureCollection"`, `"Feature"` or a geometry.
+
+Reference: RFC 7946.
+"""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import Any
+
+from workbench.io import limits
+from workbench.io.derive import great_circle
+from workbench.io.draft import Draft
+from workbench.io.files.document import Document
+from workbench.io.files.portable import MANIFEST
+from workbench.io.files.registry import Format
+from workbench.io.formats.roads import named_features
+from workbench.io.formats.roads.features import Shape, Shapes, shapes_of
+from workbench.io.formats.roads.junctions import Point, gaps, joined
+from workbench.io.meaning.labels import typed_names, unique_names
+from workbench.io.options import Options, counted, listed, quoted
+from workbench.io.roles import UNITS, paired_ends, role_of, unit_of
+from workbench.model.errors import InputError
+
+_TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "LineString", "MultiLineString")
+_NAMES = ("name", "Name", "NAME", "label", "id", "ID")
+# Ends that are closer than this share of a typical line, or than a metre, were meant to meet.
+_NEAR = 1e-3
+
+
+def _recognises(document: Document) -> bool:
+    content = document.json if document.is_json else None
+    return isinstance(content, dict) and content.get("type") in _TYPES
+
+
+def read(document: Document, options: Options) -> Draft:
+    content = document.json
+    if not _recognises(document):
+        raise InputError(f"GeoJSON is an object whose 'type' is one of {listed(_TYPES)}.")
+    draft = Draft(where="feature {}".format)
+    if isinstance(content.get("graph"), dict) and MANIFEST in content["graph"]:
+        return named_features.read(content, draft)
+    shapes = shapes_of(content, draft, options)
+    draft.graph |= {"name": content["name"]} if isinstance(content.get("name"), str) else {}
+    draft.graph["coordinates"] = "geographic" if shapes.geographic else "planar"
+    headings = list({name: None for line in shapes.lines for name in line.properties})
+    ends = [options.columns.get(role) for role in ("source", "target")]
+    if all(ends):
+        _join_by_properties(draft, shapes, ends, headings, options)
+    else:
+        node_at = _join_by_coordinates(draft, shapes, options)
+        labels = _names_in_properties(draft, headings, options)
+        _add_sites(draft, [(node_at[s.points[0]], s) for s in shapes.sites], labels, options)
+    _settle_lengths(draft, shapes, headings, options)
+    one_way = [name for name in headings if role_of(name) == "directed"]
+    if one_way and options.directed is None:
+        options.warnings.append(
+            f"{quoted(one_way[0])} was not used: every line works both ways. directed=True makes "
+            "each line one arc, from its first point to its last."
+        )
+    return draft
+
+
+def _add_line(draft: Draft, line: Shape, tail: Hashable, head: Hashable) -> None:
+    route = {"geometry": line.points} if len(line.points) > 2 else {}
+    draft.add_link(tail, head, line.properties | route, line.place)
+
+
+def _join_by_coordinates(draft: Draft, shapes: Shapes, options: Options) -> dict[Point, Point]:
+    ends = [end for line in shapes.lines for end in line.ends]
+    points = list(dict.fromkeys([*(site.points[0] for site in shapes.sites), *ends]))
+    node_at = joined(points, shapes.geographic, options.tolerance or 0)
+    for line in limits.cancellable(shapes.lines):
+        tail, head = node_at[line.points[0]], node_at[line.points[-1]]
+        for node in (tail, head):
+            if node not in draft.nodes:
+                draft.add_node(node, {"pos": node}, line.place)
+        _add_line(draft, line, tail, head)
+    options.use("geometry", "source and target", "degrees" * shapes.geographic, "links")
+    distinct = set(ends)
+    if moved := len(distinct) - len(draft.nodes):
+        options.merged.append(f"{counted(moved, 'end')} joined another within the tolerance.")
+    if shrunk := sum(
+        tail == head and line.points[0] != line.points[-1]
+        for line, tail, head in zip(shapes.lines, draft.tails, draft.heads, strict=True)
+    ):
+        options.warnings.append(f"The tolerance made a loop of {counted(shrunk, 'line')}.")
+    if len(draft.nodes) > 1:
+        _warn_of_near_misses(draft, shapes, options)
+    inner = (p for line in shapes.lines for p in line.points[1:-1] if p not in line.ends)
+    if touching := distinct.intersection(inner):
+        options.warnings.append(
+            f"At {counted(len(touching), 'place')}, such as {min(touching)}, a line ends on the "
+            "middle of another, and does not join it. If it should, split the other line there."
+        )
+    return node_at
+
+
+def _warn_of_near_misses(draft: Draft, shapes: Shapes, options: Options) -> None:
+    points: list[Any] = list(draft.nodes)
+    linked = {*zip(draft.tails, draft.heads, strict=True)}
+    typical = statistics.median(math.dist(*line.ends) for line in shapes.lines)
+    limit = max(1.0, _NEAR * 111e3 * typical) if shapes.geographic else _NEAR * typical
+    misses = [
+        (gap, point)
+        for point, gap, i in zip(points, *gaps(points, shapes.geographic), strict=True)
+        if gap < limit and (point, points[i]) not in linked and (points[i], point) not in linked
+    ]
+    if misses and options.tolerance is None:
+        gap, point = max(misses)
+        unit = " (metres)" * shapes.geographic
+        options.warnings.append(
+            f"{len(misses):,} ends of lines nearly meet, such as at {point}, and were not joined. "
+            f"To join them, give tolerance={max(gap * 1.1, 1e-9):.2g}{unit}; to leave them, 0."
+        )
+
+
+def _add_sites(
+    draft: Draft, sites: list[tuple[Hashable, Shape]], labels: dict[Hashable, str], options: Options
+) -> None:
+    """A point at the end of a line gives the node its name and its attributes."""
+    apart = [site for node, site in sites if node not in draft.nodes]
+    for node, site in sites:
+        if node in draft.nodes:
+            draft.nodes[node] = site.properties | draft.nodes[node]
+            labels.setdefault(node, _label_of(site))
+    if apart:
+        options.warnings.append(
+            f"{counted(len(apart), 'point')} at the end of no line cannot be part of the network: "
+            f"{listed(_label_of(site) or site.points[0] for site in apart)}. If lines end near "
+            "them, give tolerance=."
+        )
+    if shared := len(sites) - len(apart) - len({node for node, _ in sites} & draft.nodes.keys()):
+        options.warnings.append(
+            f"{counted(shared, 'point')} at the same node as another added only the properties "
+            "that the other lacks."
+        )
+    named = any(labels.values())
+    names = [labels.get(node) or f"{'junction ' * named}{i}" for i, node in enumerate(draft.nodes)]
+    draft.names = typed_names(unique_names(names))
+    if not all(labels.get(node) for node in draft.nodes):
+        options.assumed.append("Nodes that no point names are numbered in the order of the lines.")
+
+
+def _label_of(site: Shape) -> str:
+    values = (site.properties.get(name) for name in _NAMES)
+    return next((str(v).strip() for v in values if isinstance(v, str | int) and v != ""), "")
+
+
+def _join_by_properties(
+    draft: Draft, shapes: Shapes, ends: list[Any], headings: list[str], options: Options
+) -> None:
+    for role, name in zip(("source", "target"), ends, strict=True):
+        if name not in headings:
+            raise InputError(
+                f"No line has the property {name!r}. They have {listed(headings, 30)}."
+            )
+        options.use(name, role, table="links")
+    for line in limits.cancellable(shapes.lines):
+        tail, head = (line.properties.pop(name, None) for name in ends)
+        _add_line(draft, line, tail, head)
+        for node, point in zip((tail, head), line.ends, strict=True):
+            if node not in draft.nodes:
+                draft.add_node(node, {"pos": point}, line.place)
+    draft.names = list(draft.nodes)
+    by_text = {str(node): node for node in draft.nodes}
+    apart = 0
+    for site in shapes.sites:
+        labels = (str(site.properties[name]) for name in _NAMES[::-1] if name in site.properties)
+        if (label := next((label for label in labels if label in by_text), None)) is None:
+            apart += 1
+        else:
+            draft.nodes[by_text[label]] |= site.properties | {"pos": site.points[0]}
+    if apart:
+        options.warnings.append(f"{counted(apart, 'point')} left out, as no line has such an end.")
+
+
+def _names_in_properties(
+    draft: Draft, headings: list[str], options: Options
+) -> dict[Hashable, str]:
+    """Properties such as "from" and "to" name the nodes, if they tell the same network."""
+    roles = [role_of(name) for name in headings]
+    both = "source" in roles and "target" in roles
+    found = (roles.index("source"), roles.index("target")) if both else paired_ends(headings)
+    if found is None:
+        return {}
+    first, second = (headings[i] for i in found)
+    stated = [(str(data.get(first)), str(data.get(second))) for data in draft.links]
+    pairs = {
+        (node, name)
+        for nodes, names in zip(zip(draft.tails, draft.heads, strict=True), stated, strict=True)
+        for node, name in zip(nodes, names, strict=True)
+    }
+    if len(pairs) == len(draft.nodes) == len({name for _, name in pairs}):
+        options.assumed.append(f"{quoted(first)} and {quoted(second)} name the nodes.")
+        return dict(pairs)
+    if "source" not in options.columns:
+        options.warnings.append(
+            f"Lines were joined by their coordinates, and {quoted(first)} and {quoted(second)} "
+            f"do not agree with those. To join them by these, give "
+            f"columns={ {'source': first, 'target': second}!r}."
+        )
+    return {}
+
+
+def _settle_lengths(draft: Draft, shapes: Shapes, headings: list[str], options: Options) -> None:
+    """Measure the lines. If they state lengths without a unit, the measure tells the unit."""
+    usual = next((name for name in headings if role_of(name) == "length"), None)
+    stated = options.columns.get("length", usual)
+    if not shapes.geographic:
+        options.assumed.append("The coordinates are not degrees, so no lengths were measured.")
+        return
+    measured = [sum(great_circle(*step) for step in pairwise(line.points)) for line in shapes.lines]
+    if stated is None:
+        for data, length in zip(draft.links, measured, strict=True):
+            data["length"] = length
+        draft.graph["length_unit"] = "km"
+        options.assumed.append("Lengths are measured along the lines.")
+        return
+    ratios = [
+        length / data[stated]
+        for data, length in zip(draft.links, measured, strict=True)
+        if type(data.get(stated)) in (int, float) and 0 < data[stated] < 1e300
+    ]
+    if not ratios or "length" in options.units or unit_of(stated, "length"):
+        return
+    ratio = statistics.median(ratios)
+    # A line may be drawn straighter than it runs, so it measures less than it states.
+    fits = [unit for unit in ("km", "m", "mi", "ft") if 0.7 < ratio / UNITS["length"][unit] < 1.1]
+    if fits:
+        options.units = {"length": fits[0], **options.units}
+        options.assumed.append(f"{quoted(stated)} is in {fits[0]}, to judge by the coordinates.")
+    else:
+        options.warnings.append(
+            f"{quoted(stated)} states no unit, and counts as km, but by the coordinates one of its "
+            f"units is {ratio:.3g} km. Give, for example, units={{'length': 'm'}}; or "
+            "columns={'length': None} to measure the lines."
+        )
+
+
+FORMAT = Format(
+    name="geojson",
+    title="GeoJSON",
+    recognises=_recognises,
+    read=read,
+    write=named_features.write,
+    suffixes=(".geojson",),
+    guesses_roles=True,
+    takes=("tolerance",),
+)
