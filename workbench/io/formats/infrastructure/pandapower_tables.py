@@ -42,7 +42,7 @@ class Row:
 
     def number(self, column: str, default: float | None = None) -> float:
         try:
-            value = float(self.cells.get(column, default))
+            value = float(self.cells.get(column, math.nan if default is None else default))
         except (TypeError, ValueError, OverflowError):
             value = math.nan
         if math.isnan(value):

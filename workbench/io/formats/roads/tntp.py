@@ -44,7 +44,7 @@ def read(document: Document, options: Options) -> Draft:
             draft.add_link(tail, head, dict(zip(_COLUMNS, values, strict=False)), line)
     if "NUMBER OF LINKS" not in metadata:
         raise draft.error(line, "the file ends without <NUMBER OF LINKS>.")
-    stated = {
+    stated: dict[str, int] = {
         name: whole_number(draft, *metadata[name])
         for name in ("NUMBER OF LINKS", "NUMBER OF NODES", "FIRST THRU NODE")
         if name in metadata
