@@ -94,6 +94,16 @@ def test_a_column_that_may_matter_is_pointed_out(heading):
     assert len(read(text, **advice(complaint(text))[-1]).edges) == 3
 
 
+def test_a_state_under_any_heading_is_pointed_out():
+    text = triangle("Type", "closed", "open")
+    assert reliability(read(text, **advice(complaint(text))[0])) == 0.81
+    assert len(read(triangle("Type", "cable", "overhead")).edges) == 3
+
+
+def test_the_textbook_symbols_for_rate_and_repair():
+    assert reliability(read("from,to,λ (1/yr),r (h),r\nA,B,0.876,8,0.1\n")) == 10000 / 10008
+
+
 def test_risk_groups_and_their_probabilities():
     assert "1 risk group ('east')" in complaint(DUCT)
     in_a_column = DUCT.replace("SRLG", "SRLG,SRLG q").replace("east", "east,0.1")
@@ -104,6 +114,7 @@ def test_risk_groups_and_their_probabilities():
         read({"links": DUCT.encode(), "groups": b"SRLG,Availability\neast,90%\n"}),
     ):
         assert reliability(G) == 0.9 * 0.99
+    assert "two risk groups" in complaint(DUCT.replace("east", "East", 1), group_q=0.1)
     assert "Did you mean 'east'" in complaint(DUCT, group_q={"eats": 0.1})
     assert "another probability" in complaint(
         in_a_column.replace("0.1", "0.2", 1), columns={"risk_group_q": "SRLG q"}
@@ -186,7 +197,7 @@ def test_demands_and_sources():
     nodes = b"Bus,Type,Load (kW)\n1,source,\n2,customer,30\n3,customer,-5\n"
     G = read("1 2\n2 3\n", nodes=nodes)
     assert G.graph == {"sources": [1], "demand_unit": "kW"}
-    assert dict(G.nodes(data="demand")) == {1: None, 2: 30, 3: 0}
+    assert dict(G.nodes(data="demand")) == {1: 0, 2: 30, 3: 0}
     nodes = b"id,feeds,homes\n1,,7\n2,x,8\n"
     G = read("1 2\n", nodes=nodes, columns={"is_source": "feeds", "demand": "homes"})
     assert (G.graph["sources"], G.nodes[1]["demand"]) == ([2], 7)

@@ -78,6 +78,29 @@ def test_a_load_without_a_unit_is_doubted():
     assert reliability(read("1 2\n", **options, **mend)) == 0.9
 
 
+def test_real_and_reactive_power_without_units():
+    options = {"nodes": b"Bus,P,Q\n1,0.2,0.1\n2,0.05,0\n"}
+    assert reliability(read("1 2\n", **options, **advice(complaint("1 2\n", **options))[0])) == 0.9
+
+
+def test_a_link_that_is_like_the_numbers_of_the_columns():
+    G = read("2 3 5\n1 2 3\n", columns={"length": 3})
+    assert G.edges[1, 2] == {"length": 3}
+    assert len(read("From,To\nA,B\nFrom,To\nB,C\n").edges) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("from,to\nA,B\n\nBus,Load\nA,5\nB,6\n", "Row 4 looks like the header"),
+        ("from,to,,node,availability\nA,B,,A,0.5\nB,C,,B,0.5\n", "sets them apart"),
+        ("from,to\nA,?\nB,?\n", "no name: '?'"),
+    ],
+)
+def test_what_is_no_link_is_doubted(text, doubt):
+    assert doubt in complaint(text)
+
+
 def test_cells_beside_a_table():
     rows = [["from_bus", "to_bus", "length_km"], ["a", "b", 3, None, 0.5], ["b", "c", 4]]
     text = "from_bus,to_bus,length_km,,\na,b,3,,0.5\nb,c,4,,\n,,,,note\n"
@@ -149,6 +172,7 @@ def test_two_way_streets_that_are_listed_twice():
     assert len(read(text).edges) == 1
     assert len(read(text, directed=True).edges) == 2
     assert len(read("from,to,oneway\n1,2,no\n2,1,no\n2,3,yes\n").edges) == 3
+    assert list(read("from,to,oneway\n1,2,-1\n").edges) == [(2, 1)]
     other = "from,to,directed\n1,2,no\n2,1,no\n2,3,yes\n"
     arcs, ignore = advice(complaint(other))
     assert len(read(other, **arcs, **ignore).edges) == 3
@@ -160,6 +184,12 @@ def test_a_column_of_ids(text, options):
     mend = {"columns": {"source": 2, "target": 3}}
     assert mend in advice(complaint(text, **options))
     assert nx.is_isomorphic(read(text, **mend), nx.cycle_graph(text.count("\n")))
+
+
+def test_ids_before_a_star():
+    for options in ({}, {"columns": {"p": None}}):
+        said = complaint("101 0 1\n102 0 2\n103 0 3\n104 0 4\n", **options)
+        assert {"columns": {"source": 2, "target": 3}} in advice(said)
 
 
 def test_advice_names_the_likely_ends():

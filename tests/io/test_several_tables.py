@@ -34,10 +34,20 @@ def test_two_sheets_of_links():
     assert "Backup Feeders" in wb.account_of(read(content, sheet="Line Data")).left_out[0]
 
 
-def test_a_sheet_that_may_have_links_too():
-    ties = [["Id", "Here", "There"], ["T1", "A", "C"]]
-    content = xlsx(Lines=[["From", "To"], ["A", "B"], ["B", "C"]], Ties=ties)
-    assert "'Ties' may list links too" in complaint(content)
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ([["Id", "Here", "There"], ["T1", "A", "C"]], "list links"),
+        ([["A", "C"]], "list links"),
+        ([["left", "right"], [1, 2], [2, 3]], "list links"),
+        ([["Site", "Availability"], ["A", 0.5]], "describe the nodes"),
+        ([["Hour", "Price"], [1, 20], [2, 3]], None),
+    ],
+)
+def test_a_sheet_that_may_matter(rows, doubt):
+    links = [["From", "To"], ["A", "C"], ["C", 1], [1, 2], [2, 3]]
+    said = complaint(xlsx(First=links, Second=rows))
+    assert said.startswith(f"Sheet 'Second' may {doubt}") if doubt else not said
 
 
 def test_lines_and_transformers_are_one_network():
@@ -70,7 +80,8 @@ def test_a_mapping_of_frames():
         columns={"p": "Up"},
     )
     assert list(G.edges(data="p")) == [("1", "2", 0.9), ("2", "2a", 0.5)]
-    assert (G.graph["sources"], G.nodes["2a"]["demand"]) == (["1"], 3.5)
+    assert G.graph["sources"] == ["1"]
+    assert dict(G.nodes(data="demand")) == {"1": 0, "2": 0, "2a": 3.5}
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def checked(options: Options) -> Options:
         raise InputError(f"sheet must be a name or a list of names, not {options.sheet!r}.")
     _require_roles(options, "columns", (*LINK_ROLES, *NODE_KEYS), "{'source': 'A', 'target': 'B'}")
     _require_roles(options, "units", _MEASURED, "{'length': 'mi'}")
-    _require_roles(options, "fill", _FILLED, "{'p': 0.99}")
+    _require_roles(options, "fill", (*_FILLED, "demand"), "{'p': 0.99}")
     _require_roles(options, "values", (*LINK_QUANTITIES, *LINK_FACTS), "{'p': [0.9, 0.8]}")
     for key, unit in options.units.items():
         _require_unit(key, unit)

@@ -109,6 +109,7 @@ def complete(draft: Draft, options: Options) -> None:
             _from_rates(prefix, kind, records, options)
         for role in ("p", "q"):
             _fill(role, prefix + role, kind, records, options)
+    _fill("demand", "demand", "node", list(draft.nodes.values()), options)
     groups.complete(draft, options)
 
 

@@ -38,12 +38,15 @@ _HEADINGS = {
 }
 # What a heading that got no role may still be about.
 _HINTS = {
-    "in_service": r"\b(?:status|in ?service|switch|breaker)\b",
-    "circuits": r"\b(?:circuits|parallel)\b",
+    "in_service": r"\b(?:status|in ?service|switch|breaker)\b|^n o$",
+    "circuits": r"\b(?:circuits|parallel)\b|^(?:count|multiplicity|quantity|qty)$",
     "risk_groups": rf"\b{_GROUP}\b",
     "failure_rate": r"^(?!tran).*\b(?:failures?|faults?|outages?)\b",
     "directed": r"^(?:direction|dir|one ?way .*)$",
 }
+# Such a column is about service only if one of its cells says so.
+_KINDS = r"(?:\w+ )?(?:state|type|kind|condition|mode|position|remarks?|notes?|comments?)"
+_NOT_THERE = re.compile(r"\b(?:open|closed|out of service|planned|decommissioned)\b", re.IGNORECASE)
 _MEASURE_WORDS = r"\b(?:length|diameter|size|type|material|date|year|cost|time|rate|owner)\b"
 _READERS: dict[str, Callable[[Field, Columns], str | None]] = {
     "in_service": status.read_status,
@@ -57,6 +60,7 @@ _READERS: dict[str, Callable[[Field, Columns], str | None]] = {
 }
 # The Topology Zoo's maps show planned links among the others, and its networks include them.
 _ZOO_STATUS = "LinkStatus"
+_ZOO_REMARKS = (_ZOO_STATUS, "LinkType", "LinkNote")
 
 
 def _plain(heading: str) -> str:
@@ -122,7 +126,11 @@ def _candidates(
     if role.startswith("risk_group_") and "risk_groups" not in settled:
         return []
     if role == "mttr" and "failure_rate" in settled:
-        places = places or [i for i in usual if _plain(header[i]) == "duration"]
+        # A bare r is a resistance.
+        timed = [i for i in usual if unit_of(header[i], role).casefold() in UNITS[role]]
+        places = places or [i for i in timed if words_of(header[i])[:1] == ["r"]]
+        bare = [i for i in usual if not unit_of(header[i], role)]
+        places = places or [i for i in timed + bare if words_of(header[i])[:1] == ["duration"]]
     if role == "in_service" and _ZOO_STATUS in header and columns.options.in_service is None:
         columns.options.assumed.append(f"Every link is kept, whatever its {_ZOO_STATUS!r}.")
         places = [i for i in places if header[i] != _ZOO_STATUS]
@@ -163,11 +171,15 @@ def _hint(columns: Columns, unused: list[int], settled: Collection[str]) -> None
         heading = columns.header[i]
         plain = _plain(heading)
         role = next((role for role, hint in _HINTS.items() if re.search(hint, plain)), None)
-        if role is None or role in settled or role in options.columns or heading == _ZOO_STATUS:
+        is_measure = re.search(_MEASURE_WORDS, plain)
+        if role is None and re.fullmatch(_KINDS, plain) and heading not in _ZOO_REMARKS:
+            cells = filter(None, set(columns.field(i, "in_service").cells))
+            role, is_measure = "in_service" if any(map(_NOT_THERE.search, cells)) else None, None
+        if role is None or role in settled or role in options.columns or heading in _ZOO_REMARKS:
             continue
         varies = len(set(columns.field(i, role).cells)) > 1 or role == "risk_groups"
         applies = role != "directed" or (options.directed is None and not columns.draft.directions)
-        if varies and applies and not re.search(_MEASURE_WORDS, plain):
+        if varies and applies and not is_measure:
             advice = f"columns={ {role: heading}!r}" if role != "directed" else "directed="
             options.warnings.append(
                 f"{quoted(heading)} was not used, and may matter. If it does, give {advice}. "

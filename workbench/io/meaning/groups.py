@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from workbench.io.draft import Draft
 from workbench.io.meaning.columns import Columns
+from workbench.io.meaning.labels import like_names
 from workbench.io.meaning.numerals import error_in
 from workbench.io.meaning.quantities import NO_VALUE, Field, probability_and_complement
 from workbench.io.meaning.status import TRUTHS
@@ -110,6 +111,8 @@ def complete(draft: Draft, options: Options) -> None:
     carried = (data.get(STORED) for data in (*draft.links, *draft.nodes.values()))
     lists = (names if isinstance(names, list | tuple) else [names] for names in carried)
     names = list({str(name): None for names in lists for name in names if name is not None})
+    for like, name in like_names(names)[:1]:
+        options.warnings.append(f"{quoted(like)} and {quoted(name)} were read as two risk groups.")
     known = known_in(draft)
     if given is not None:
         if not names:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
+import unicodedata
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_TRAILING_COMMENT = re.compile(r"\s#\s.*")
+# Between digits a mark is part of the number: 1.11 is not 11.1, nor is -1 like 1.
+_MARKS = re.compile(r"((?<=\d)[\W_]++(?=\d)|(?<!\w)-(?=\d))|[\W_]")
 
 
 def is_plain_integer(label: object) -> bool:
@@ -39,3 +43,25 @@ def unique_names(labels: Sequence[Hashable]) -> list[Hashable]:
         taken.add(name)
         names.append(name)
     return names
+
+
+def like_names(names: Iterable[object]) -> list[tuple[str, str]]:
+    """The pairs that differ only in punctuation, width or case. Short codes may differ in case."""
+    seen: dict[str, str] = {}
+    pairs = []
+    for name in names:
+        if not isinstance(name, str):
+            continue
+        bare = name
+        if not (name.isascii() and name.isalnum()):
+            bare = _TRAILING_COMMENT.sub("", unicodedata.normalize("NFKC", name))
+            bare = _MARKS.sub(_mark, bare) or name
+        like = seen.setdefault(bare.lower() if len(bare) > 3 else bare, name)
+        if like != name:
+            pairs.append((like, name))
+    return pairs
+
+
+def _mark(found: re.Match[str]) -> str:
+    # The vowel signs of Indian scripts are no letters to a regular expression, and no punctuation.
+    return "." if found[1] else found[0] * unicodedata.category(found[0]).startswith("M")

@@ -108,8 +108,13 @@ def _probabilities(p: Field | None, q: Field | None, options: Options) -> dict[s
             all_p.append(up and up[0])
             all_q.append(up[1] if up and _loses_digits(*up) else None)
             continue
-        if q is not None and up is not None and not _agree(up[0], down[1]):
-            raise q.error(i, f"q is {down[0]!r} and p is {up[0]!r}, which do not add up to 1.")
+        if p and q and up is not None and not _agree(up[0], down[1]):
+            raise InputError(
+                f"{q.place(i)} {quoted(q.heading)}: q is {down[0]!r} and p is {up[0]!r}, which do "
+                f"not add up to 1. If they are no probabilities but, say, loads, give "
+                f"columns={ {p.key: None, q.key: None}!r}. To use one of them, choose it, as in "
+                f"columns={ {p.key: p.heading}!r}."
+            )
         all_p.append(up[0] if up and abs(up[0] - down[1]) < 3e-16 else down[1])
         all_q.append(down[0])
     return {"p": all_p, "q": all_q}

@@ -23,6 +23,10 @@ def read_demands(field: Field, columns: Columns) -> str:
     for key, amount in zip(columns.keys, columns.amounts(field, signed=True), strict=True):
         if amount is not None:
             totals[key] = totals.get(key, 0.0) + amount
+    blank = {key for key, cell in zip(columns.keys, field.cells, strict=True) if cell in ("", "-")}
+    if totals and not columns.as_written and (blank := blank - totals.keys()):
+        totals |= dict.fromkeys(blank, 0.0)
+        options.assumed.append(f"An empty demand is 0, at {counted(len(blank), 'node')}.")
     if negative := sum(total < 0 for total in totals.values()):
         things = counted(negative, "node")
         if field.heading == "demand" and columns.is_guess(field):

@@ -60,6 +60,9 @@ def add_loads(draft: Draft, grid: Grid, options: Options) -> None:
     asked = replace(options, columns={"demand": field.heading})
     unit = supply.read_demands(replace(field, cells=cells), replace(columns, options=asked))
     options.use(field.heading, "demand", unit)
+    loaded = {key for key, works in zip(columns.keys, working, strict=True) if works}
+    for node in draft.nodes.keys() - loaded:
+        draft.nodes[node]["demand"] = 0.0
     if idle := working.count(False):
         options.left_out.append(f"{counted(idle, 'row')} of {options.table!r}, out of service.")
 

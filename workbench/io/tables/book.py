@@ -10,9 +10,10 @@ from typing import Any
 
 from workbench.io.draft import Draft
 from workbench.io.files.document import Document, blaming
+from workbench.io.meaning import facts
 from workbench.io.meaning.labels import typed_names
 from workbench.io.options import Options, listed, quoted
-from workbench.io.roles import NODE_KEYS, NODE_WORDS, folded, words_of
+from workbench.io.roles import NODE_KEYS, NODE_WORDS, folded, role_of, words_of
 from workbench.io.tables import attached, header, links, nodes
 from workbench.io.tables.grid import Grid
 from workbench.model.errors import InputError, require_choice
@@ -183,26 +184,35 @@ def add_others(
                 f"The table {quoted(name)} was not used. To say what each table is, give them as "
                 "{'links': ..., 'nodes': ..., 'generators': ..., 'loads': ...}."
             )
-        elif options.sheet is None and _may_have_links(name, sheets[name], draft):
-            options.warnings.append(
-                f"Sheet {quoted(name)} may list links too, and was not used. If it does, head its "
-                "ends From and To, and list all sheets of links in sheet=[...]."
-            )
+        elif doubt := _doubt(name, sheets[name], draft, options):
+            options.warnings.append(f"Sheet {quoted(name)} {doubt}")
 
 
-def _may_have_links(name: str, grid: Grid, draft: Draft) -> bool:
-    """Whether it is called so, or two of its columns name nodes."""
-    if len(grid.rows) < 2:
-        return False
+def _doubt(name: str, grid: Grid, draft: Draft, options: Options) -> str:
+    """Why a sheet that was not used may matter: it names nodes, in two columns or beside data."""
     known, rows = draft.identifiers(), grid.rows[:_ROWS_SAMPLED]
+    if not rows:
+        return ""
     widest = max(map(len, rows))
     top, *below = rows[next(i for i, row in enumerate(rows) if 2 * len(row) > widest) :]
-    columns = []
+    below += [top] * any(cell in known for cell in top)
+    named, numbered = [], []
     for i, heading in enumerate(top[:_COLUMNS_SAMPLED]):
         cells = [row[i] if i < len(row) else "" for row in below]
         hits = [cell for cell in cells if cell in known]
         # Any small integer is the name of some node.
-        telling = not all(map(str.isdigit, hits)) or NODE_WORDS & {*words_of(heading)}
-        if hits and telling:
-            columns.append(cells)
-    return kind_of(name) == "links" or any(a != b for a, b in combinations(columns, 2))
+        if hits and (not all(map(str.isdigit, hits)) or NODE_WORDS & {*words_of(heading)}):
+            named.append(cells)
+        elif hits == cells and len(set(hits)) > 1:
+            numbered.append(cells)
+    has_pair = any(a != b for a, b in combinations(named, 2))
+    has_pair |= any(all(map(str.__ne__, a, b)) for a, b in combinations(numbered, 2))
+    if options.sheet is None and below and (has_pair or kind_of(name) == "links"):
+        return (
+            "may list links too, and was not used. If it does, head its ends From and To, and "
+            "list all sheets of links in sheet=[...]."
+        )
+    roles = {role_of(cell) or facts.fact_of(cell) for cell in top[:_COLUMNS_SAMPLED]}
+    if named and not has_pair and roles & {"p", "q", "mtbf", "failure_rate", "demand"}:
+        return "may describe the nodes, and was not used. If it does, call it 'Nodes'."
+    return ""

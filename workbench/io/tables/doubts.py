@@ -3,38 +3,26 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
 from workbench.io.draft import Draft
+from workbench.io.meaning import facts
+from workbench.io.meaning.labels import like_names
 from workbench.io.meaning.numerals import error_in, is_numeral
+from workbench.io.meaning.quantities import NO_VALUE
 from workbench.io.options import Options, listed, quoted
-from workbench.io.roles import words_of
+from workbench.io.roles import is_identifier, role_of, words_of
 from workbench.io.tables.grid import Grid, Table
 
 _FOOTER = re.compile(r"\w+: |(?:total|sum|count)\b", re.IGNORECASE)
-_TRAILING_COMMENT = re.compile(r"\s#\s.*")
-# Between digits a mark is part of the number: 1.11 is not 11.1, nor is -1 like 1.
-_MARKS = re.compile(r"((?<=\d)[\W_]++(?=\d)|(?<!\w)-(?=\d))|[\W_]")
+_PLACEHOLDERS = NO_VALUE - {"na", "nan"} | {"tbd"}  # those two are places
 _ROWS_SAMPLED, _COLUMNS_SAMPLED = 2000, 40
 
 
 def warn_of_like_names(draft: Draft, options: Options) -> None:
-    """A slip of the keyboard splits a node in two. Short codes often differ in case on purpose."""
-    seen: dict[str, str] = {}
-    pairs = []
-    for name in draft.nodes:
-        if not isinstance(name, str):
-            continue
-        bare = name
-        if not (name.isascii() and name.isalnum()):
-            bare = _TRAILING_COMMENT.sub("", unicodedata.normalize("NFKC", name))
-            bare = _MARKS.sub(_mark, bare) or name
-        like = seen.setdefault(bare.lower() if len(bare) > 3 else bare, name)
-        if like != name:
-            pairs.append((like, name))
-    if pairs:
+    """A slip of the keyboard splits a node in two."""
+    if pairs := like_names(draft.nodes):
         like, name = pairs[0]
         others = [f"{a} / {b}" for a, b in pairs[1:]]
         more = f" So were {listed(others)}." * bool(others)
@@ -42,11 +30,6 @@ def warn_of_like_names(draft: Draft, options: Options) -> None:
         options.warnings.append(
             f"{quoted(like)} and {quoted(name)} were read as two nodes.{more}{advice}"
         )
-
-
-def _mark(found: re.Match[str]) -> str:
-    # The vowel signs of Indian scripts are no letters to a regular expression, and no punctuation.
-    return "." if found[1] else found[0] * unicodedata.category(found[0]).startswith("M")
 
 
 def warn_of_footer(draft: Draft, options: Options) -> None:
@@ -75,12 +58,47 @@ def account_for_comments(grid: Grid, draft: Draft, options: Options) -> None:
             return
 
 
-def warn_of_error_names(draft: Draft, options: Options) -> None:
-    """A table that `write` could have made is never refused for what its nodes are called."""
-    if names := [name for name in draft.nodes if isinstance(name, str) and error_in(name)]:
+def warn_of_placeholders(draft: Draft, options: Options) -> None:
+    """Every link to "?" meets at one node. A table that `write` could have made may have "#N/A"."""
+    short = (name for name in draft.nodes if isinstance(name, str) and len(name) < 10)
+    if names := [name for name in short if name.casefold() in _PLACEHOLDERS or error_in(name)]:
         options.warnings.append(
-            f"{listed(names)} was read as a node, but is a spreadsheet's error."
+            f"Read as nodes, but perhaps meant as no name: {listed(names)}. If so, mend or delete "
+            "their rows."
         )
+
+
+def warn_of_second_table(draft: Draft, options: Options) -> None:
+    """Below an empty row, another table's header looks like a link far from all others."""
+    rows = draft.link_places
+    for i in (i for i in range(1, len(rows)) if rows[i] > rows[i - 1] + 1):
+        ends = (draft.tails[i], draft.heads[i])
+        if all(isinstance(end, str) and len(end) > 1 and _is_heading(end) for end in ends):
+            options.warnings.append(
+                f"Row {rows[i]} looks like the header of a second table, but it and the rows below "
+                "were read as links. Give each table a sheet or a file of its own."
+            )
+            return
+
+
+def _is_heading(cell: str) -> bool:
+    return bool(role_of(cell) or is_identifier(cell) or facts.fact_of(cell))
+
+
+def warn_of_side_table(table: Table, found: Mapping[str, int], options: Options) -> None:
+    """Beyond an empty column there may be another table, with rows that are not the links'."""
+    edge = max(found["source"], found["target"])
+    for gap in range(edge + 1, len(table.header) - 1):
+        if table.header[gap] or any(table.columns[gap]) or not _is_heading(table.header[gap + 1]):
+            continue
+        beyond = {
+            role: None for role, i in found.items() if i > gap and role not in options.columns
+        }
+        if beyond and is_identifier(table.header[gap + 1]):
+            options.warnings.append(
+                f"The columns from {quoted(table.header[gap + 1])} on were read as the links', "
+                f"though an empty one sets them apart. If they are not, give columns={beyond!r}."
+            )
 
 
 def warn_of_third_ends(table: Table, unused: Iterable[int], options: Options) -> None:
@@ -123,9 +141,9 @@ def starts_with_ids(columns: Sequence[Sequence[str]]) -> bool | None:
     """Whether three columns without headings are id, from and to. None is perhaps."""
     first, second, third = map(set, columns)
     are_names = "" not in third and not any(is_numeral(c) and not c.isdigit() for c in third)
-    if len(first) < len(columns[0]) or not are_names or third == {"1"} or not second & third:
+    if len(first) < len(columns[0]) or not are_names or third == {"1"}:
         return False
     if not first & (second | third):
-        return True
+        return True if second & third else None
     loops = any(u == v for u, v in zip(columns[1], columns[2], strict=True))
-    return None if _counts(columns[0]) and not loops else False
+    return None if _counts(columns[0]) and second & third and not loops else False

@@ -122,15 +122,7 @@ class Table:
         self._warnings: list[str] = []
         width = len(header)
         limits.require_table(len(rows), width)
-        # A comment, or the header again where two files were joined.
-        noise = {
-            i
-            for i, row in enumerate(rows if grid.objects is None else ())
-            if (
-                row[0][:1] == "#" and len(row) == 1 and row[0] not in known and not error_in(row[0])
-            )
-            or (width > 2 and row == header)
-        }
+        noise = margins.remarks(header, rows, known) if grid.objects is None else set()
         if rows and grid.objects is None and all(map(_RULE.fullmatch, rows[0])):
             noise.add(0)  # the line under a header
         elif start and (headings := margins.with_units(header, rows)) and rows[0][0] not in known:

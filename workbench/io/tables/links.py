@@ -76,6 +76,7 @@ def read(grid: Grid, options: Options, may_be_empty: bool = False) -> Draft:
     if not len(table):
         raise InputError(f"The table ends after its header, in row {grid.numbers[-1]}: no links.")
     table.report(options)
+    doubts.warn_of_side_table(table, found_roles, options)
     draft = _joined_nodes(grid, table, layout, found_roles, options)
     _add_attributes(draft, table, layout, found_roles, options)
     return draft
@@ -106,8 +107,8 @@ def _joined_nodes(
     doubts.warn_of_like_names(draft, options)
     doubts.warn_of_footer(draft, options)
     doubts.account_for_comments(grid, draft, options)
-    if table.as_written:
-        doubts.warn_of_error_names(draft, options)
+    doubts.warn_of_placeholders(draft, options)
+    doubts.warn_of_second_table(draft, options)
     return draft
 
 
@@ -119,11 +120,7 @@ def _add_attributes(
     if is_osmnx and "length" in found and table.header[found["length"]] == "length":
         options = replace(options, units={"length": "m", **options.units})
     if "directed" in found:
-        draft.directions = _directions(table, found["directed"])
-        two_way = [i for i, is_arc in draft.directions.items() if not is_arc]
-        says_one_way = "".join(words_of(table.header[found["directed"]])) == "oneway"
-        if is_osmnx or (says_one_way and 2 * len(directions.pairs(draft, two_way)) == len(two_way)):
-            draft.both_ways = set(two_way)
+        _add_directions(draft, table, found["directed"], is_osmnx)
     fields = {role: table.field(found[role], role) for role in LINK_QUANTITIES if role in found}
     mark = options.decimal or table.decimal_mark(found[role] for role in fields)
     is_guess = layout.numbered and "p" in found and "p" not in options.columns
@@ -255,15 +252,21 @@ def _name_column(table: Table, found: dict[str, int], options: Options) -> int |
     return None
 
 
-def _directions(table: Table, column: int) -> dict[int, bool]:
+def _add_directions(draft: Draft, table: Table, column: int, is_osmnx: bool) -> None:
     says_two_way = folded(table.header[column]) in _TWO_WAY_HEADINGS
+    says_one_way = "".join(words_of(table.header[column])) == "oneway"
     is_arc = _IS_ARC | {word: truth != says_two_way for word, truth in TRUTHS.items()}
-    arcs = {}
+    # OpenStreetMap leaves a two-way street untagged, and marks one that runs backwards with -1.
+    is_arc |= {"": False, "-1": True} if says_one_way else {}
     for i, cell in enumerate(table.columns[column]):
         if cell.casefold() not in is_arc:
             raise table.field(column, "directed").error(i, f"{quoted(cell)} is not true or false.")
-        arcs[i] = is_arc[cell.casefold()]
-    return arcs
+        draft.directions[i] = is_arc[cell.casefold()]
+        if cell == "-1":
+            draft.tails[i], draft.heads[i] = draft.heads[i], draft.tails[i]
+    two_way = [i for i, arc in draft.directions.items() if not arc]
+    if is_osmnx or (says_one_way and 2 * len(directions.pairs(draft, two_way)) == len(two_way)):
+        draft.both_ways = set(two_way)
 
 
 def _add_unlinked_nodes(draft: Draft, count: int) -> None:

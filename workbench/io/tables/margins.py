@@ -7,7 +7,7 @@ import re
 from collections.abc import Container, Sequence
 from itertools import pairwise
 
-from workbench.io.meaning.numerals import is_numeral, split_numeral
+from workbench.io.meaning.numerals import error_in, is_numeral, split_numeral
 from workbench.io.roles import UNITS, paired_ends, role_of, unit_of
 
 Row = list[str]
@@ -20,6 +20,17 @@ _TOTAL = re.compile(
     r"|(?:sum|summe|gesamt|totale|totaal|suma|somme|average|mean|count|合計|合计|итого):?",
     re.IGNORECASE,
 )
+
+
+def remarks(header: Row, rows: Sequence[Row], known: Container[str]) -> set[int]:
+    """The rows that are a comment, or the header again where two files were joined."""
+    lone = {i: row[0] for i, row in enumerate(rows) if len(row) == 1 and row[0][0] == "#"}
+    found = {i for i, cell in lone.items() if cell not in known and not error_in(cell)}
+    # Columns that have only their numbers for headings make "1 2 3" no header.
+    may_repeat = len(header) > 2 and not all(map(str.isdigit, header))
+    if may_repeat or list(map(str.casefold, header)) == ["from", "to"]:
+        found |= {i for i, row in enumerate(rows) if row == header}
+    return found
 
 
 def with_units(header: Row, rows: Sequence[Row]) -> Row | None:
