@@ -94,6 +94,7 @@ def test_a_link_that_is_like_the_numbers_of_the_columns():
     [
         ("from,to\nA,B\n\nBus,Load\nA,5\nB,6\n", "Row 4 looks like the header"),
         ("from,to,,node,availability\nA,B,,A,0.5\nB,C,,B,0.5\n", "sets them apart"),
+        ("from,to,q\nA,B,0\nB,C,0\n", "0 throughout"),
         ("from,to\nA,?\nB,?\n", "no name: '?'"),
     ],
 )

@@ -69,7 +69,7 @@ def read(
       `quote` (one character, or "" for none) settle what text leaves open.
     - `tolerance` joins the ends of lines that nearly meet, in formats such as GeoJSON.
 
-    >>> G = read(b"From;To;SLA\nNA;007;99,9\n", columns={"p": "SLA"}, units={"p": "%"})
+    >>> G = read(b"From;To;SLA\\nNA;007;99,9\\n", columns={"p": "SLA"}, units={"p": "%"})
     >>> list(G.edges(data=True))
     [('NA', '007', {'p': 0.999})]
     """

@@ -141,6 +141,12 @@ def _add_attributes(
             "The third column is 1 throughout, and was read as p: no link ever fails. "
             "If it holds weights, give columns={'p': None}."
         )
+    for role in sorted(fields.keys() & {"p", "q"}) if len(table) > 1 else ():
+        if set(values[role]) == {0} and not table.as_written:
+            options.warnings.append(
+                f"{quoted(fields[role].heading)} is 0 throughout. If it comes from formulas, "
+                "recalculate the workbook in a spreadsheet program and save it."
+            )
     warn_of_unused_probability(table.header, {*found, *options.columns}, "", options)
     if (column := found.get("name", _name_column(table, found, options))) is not None:
         values["name"] = [None if not c or error_in(c) else str(c) for c in table.columns[column]]
