@@ -207,7 +207,7 @@ def test_each_tactic_on_larger_networks(starve, tactic, directed, nodes_fail):
 
 
 def test_a_pruned_sweep_of_more_than_one_word():
-    problem = Network(nx.complete_graph(18)).problem(None, q=1e-3)
+    problem = Network(nx.complete_graph(18)).model(None, q=1e-3).problem
     found = pruning.Plan.of(problem, 0.01, Budget()).sweep(0.005, Budget()).bracket
     # Gilbert's recursion, on the size of the first node's component.
     q, connected = Fraction(1e-3), [0, 1]

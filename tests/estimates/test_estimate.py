@@ -121,7 +121,7 @@ def test_seeing_no_failure_leaves_an_interval():
 
 
 def test_seeing_no_success_leaves_an_interval():
-    e = wb.estimate(nx.complete_graph(5), p=1e-4, samples=1000, seed=0)
+    e = wb.estimate(nx.complete_graph(5), p=1e-4, method="crude", samples=1000, seed=0)
     assert e.interval.lower < 1 - 1e-4 and e.interval.upper == 1
     assert "below 0.00" in e._repr_html_()
 

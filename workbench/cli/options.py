@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _NOT_PROVED, INTERRUPTED = 1, 130
-STOP_RULES = ("gap", "relative_gap", "required")
+STOP_RULES = ("gap", "relative_gap", "precision", "required")
 
 _ANY = "any:"
 _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\([^()]*\)|[^,])+))')
@@ -61,6 +61,12 @@ def add_stop_rules(parser: argparse._ActionsContainer, complement: str) -> None:
         type=fraction,
         metavar="GAP",
         help=f"the same, over the mean {complement}",
+    )
+    parser.add_argument(
+        "--precision",
+        type=fraction,
+        metavar="GAP",
+        help="the same, over the smaller of the chances of working and of failing",
     )
     parser.add_argument(
         "--required",

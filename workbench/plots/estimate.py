@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import pandas as pd
+import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.plots import style
@@ -11,16 +11,14 @@ from workbench.plots import style
 _NARROWEST = 1e-4
 
 
-def plot_estimate(trace: pd.DataFrame, confidence: float, ax: Axes | None = None) -> Axes:
-    """The estimate and its interval against the number of samples."""
+def plot_estimate(curves: np.ndarray, name: str, label: str, ax: Axes | None = None) -> Axes:
+    """The rows of `curves` are the samples, the estimate of `name`, and its interval's ends."""
+    samples, estimate, lower, upper = curves
     ax = style.axes(ax)
-    label = f"{100 * confidence:g}% interval"
-    ax.fill_between(
-        trace.samples, trace.lower, trace.upper, color=style.SKY, alpha=0.4, label=label
-    )
-    ax.plot(trace.samples, trace.unreliability, ".-", color=style.BLUE, label="estimate")
-    ax.set(xscale="log", xlabel="Samples", ylabel="Unreliability")
-    lowest, highest = trace.lower.min(), trace.upper.max()
+    ax.fill_between(samples, lower, upper, color=style.SKY, alpha=0.4, label=label)
+    ax.plot(samples, estimate, ".-", color=style.BLUE, label="estimate")
+    ax.set(xscale="log", xlabel="Samples", ylabel=name)
+    lowest, highest = lower.min(), upper.max()
     if 0 < highest - lowest < _NARROWEST * highest:
         ax.set_ylim(lowest * (1 - _NARROWEST), highest * (1 + _NARROWEST))
     ax.ticklabel_format(axis="y", useOffset=False, useMathText=True, scilimits=(-3, 3))

@@ -14,8 +14,8 @@ import networkx as nx
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.bounds.rounding import Rounding, overlap
 from workbench.engine.bounding.auto import auto
-from workbench.io.limits import bulk_allocation
 from workbench.model.budget import Budget
+from workbench.model.collector import collector_paused
 from workbench.model.errors import (
     InputError,
     OutOfMemory,
@@ -96,7 +96,7 @@ def bounds(
     generate = _method(method, options)
     rules = StopRules(gap, relative_gap, required, time_budget, callback, precision)
     with rules.budget(memory_limit) as budget:
-        with bulk_allocation():
+        with collector_paused():
             network = Network(G, risk_groups)
             model = network.model(terminals, p, q, node_p, node_q)
             del network  # on a large graph, collecting its garbage would stall the run

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.model.failures import Group
 from workbench.model.problem import Flags, Floats, Ints, Problem
@@ -25,6 +27,7 @@ class Arcs:
     An arc is down with probability exp(-rate): on its own if its cause is 0, and otherwise with all
     the arcs of that cause. The terminals themselves are taken out: they are all up with probability
     exp(`log_terminals_up`). `symmetric` says that the arcs are just the two ways of some links.
+    `owners` has the problem's component for each arc, and `entrances` a node for each of its nodes.
     """
 
     first: Ints
@@ -34,22 +37,34 @@ class Arcs:
     needed: Flags
     log_terminals_up: float
     symmetric: bool
+    owners: Ints
+    entrances: Ints
+
+    @property
+    def tails(self) -> Ints:
+        return np.repeat(np.arange(len(self.needed)), np.diff(self.first))
+
+    @property
+    def size(self) -> int:
+        return len(self.heads) + len(self.needed)
 
     def reached_over(self, usable: Flags) -> bool:
         """Whether the network works when exactly the `usable` arcs are up."""
-        state = np.zeros(1, np.uint64)
-        down = np.where(usable, 0.0, 1.0)
-        return not count_failures(
+        down, state = np.where(usable, 0.0, 1.0), np.zeros(1, np.uint64)
+        return not _count_failures(
             self.first, self.heads, down, self.causes, self.needed, 0.0, 1, state
+        )
+
+    def failures(self, samples: int, state: RandomState, terminals: bool = True) -> int:
+        """In how many random states the network fails; without `terminals`, given they are up."""
+        down, own = np.exp(-self.rates), -math.expm1(self.log_terminals_up) if terminals else 0.0
+        return _count_failures(
+            self.first, self.heads, down, self.causes, self.needed, own, samples, state
         )
 
 
 def as_arcs(problem: Problem, groups: Sequence[Group] = ()) -> Arcs:
-    """Make a failing node an arc from its entrance to its exit, and a link two opposite arcs.
-
-    The two may fail independently, because a search from the source only ever tries one of them.
-    A risk group puts one more arc in series with each arc of its members.
-    """
+    """The arcs of `Digraph`. A risk group puts one more in series with each arc of its members."""
     n, m, terminals = problem.node_count, problem.link_count, problem.terminals
     up = np.append(problem.up, [group.up for group in groups])
     down = np.append(problem.down, [group.down for group in groups])
@@ -59,18 +74,15 @@ def as_arcs(problem: Problem, groups: Sequence[Group] = ()) -> Arcs:
     causes = {m + n + i: group.members for i, group in enumerate(groups) if group.down > 0}
     fatal = [cause for cause, members in causes.items() if np.isin(m + terminals, members).any()]
     causes = {cause: members for cause, members in causes.items() if cause not in fatal}
-    at_risk = np.concatenate([m + np.flatnonzero(problem.failing_nodes), *causes.values()])
-    failing = np.setdiff1d(at_risk[at_risk >= m] - m, terminals)
-    entrance = np.arange(n)
-    entrance[[0, terminals[0]]] = terminals[0], 0
-    outlet = entrance.copy()
-    outlet[failing] = n + np.arange(len(failing))
-    links = np.flatnonzero(problem.tails != problem.heads)
-    u, v = problem.tails[links], problem.heads[links]
-    if not problem.directed:
-        u, v, links = np.r_[u, v], np.r_[v, u], np.r_[links, links]
-    tails, heads = np.r_[outlet[u], entrance[failing]], np.r_[entrance[v], outlet[failing]]
-    owners, count = np.r_[links, m + failing], n + len(failing)
+    at_risk = problem.down > 0
+    at_risk[np.concatenate([terminals[:0], *causes.values()])] = True
+    at_risk[m + terminals] = False
+    graph = Digraph.of(replace(problem, down=at_risk * 1.0))
+    count = graph.node_count
+    name = np.arange(count)
+    name[[0, terminals[0]]] = terminals[0], 0
+    useful = (graph.origin[graph.tails] != graph.origin[graph.heads]) | (graph.component >= m)
+    (heads, tails), owners = name[graph.ends[:, useful]], graph.component[useful]
     for cause, members in causes.items():
         struck = np.flatnonzero(np.isin(owners, members))
         between = count + np.arange(len(struck))
@@ -80,7 +92,7 @@ def as_arcs(problem: Problem, groups: Sequence[Group] = ()) -> Arcs:
     kept = np.flatnonzero(rates[owners] > 0)
     kept = kept[np.argsort(tails[kept], kind="stable")]
     needed = np.zeros(count, np.bool_)
-    needed[entrance[terminals[1:]]] = True
+    needed[name[terminals[1:]]] = True
     return Arcs(
         first=np.searchsorted(tails[kept], np.arange(count + 1)),
         heads=heads[kept],
@@ -89,6 +101,8 @@ def as_arcs(problem: Problem, groups: Sequence[Group] = ()) -> Arcs:
         needed=needed,
         log_terminals_up=float(log_up[m + terminals].sum() + log_up[fatal].sum()),
         symmetric=not problem.directed and count == n,
+        owners=owners[kept],
+        entrances=name[:n],
     )
 
 
@@ -114,7 +128,7 @@ def draw(state: RandomState, cause: int, began: Any) -> float:
 
 
 @kernel
-def count_failures(
+def _count_failures(
     first: Ints,
     heads: Ints,
     down: Floats,

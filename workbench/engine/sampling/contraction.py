@@ -1,7 +1,8 @@
-"""Which nodes of a partly repaired network may be merged, or dropped, without changing its fate."""
+"""Which nodes of a partly repaired network may be merged without changing its fate."""
 
 from __future__ import annotations
 
+from workbench.engine.graphs.forest import root
 from workbench.engine.runtime.compile import helper
 from workbench.model.problem import Flags, Ints
 
@@ -9,12 +10,26 @@ NONE = -1
 
 
 @helper
-def find(parent: Ints, v: int) -> int:
-    """The root of a union-find forest, halving the path to it."""
-    while parent[v] != v:
-        parent[v] = parent[parent[v]]
-        v = parent[v]
-    return v
+def join_links(
+    n: int, first: Ints, heads: Ints, up: Flags, needed: Flags, group: Ints, wanted: Ints
+) -> bool:
+    """Group what the links join under its lowest node, and say whether the network works."""
+    apart = 0
+    for v in range(n):
+        group[v], wanted[v] = NONE, needed[v]
+        apart += needed[v]
+    wanted[0] = 1
+    for v in range(n):
+        for link in range(first[v], first[v + 1]):
+            if up[link]:
+                g, h = root(group, v), root(group, heads[link])
+                if g != h:
+                    g, h = min(g, h), max(g, h)
+                    apart -= wanted[g] & wanted[h]
+                    group[h], wanted[g], wanted[h] = g, wanted[g] | wanted[h], 0
+    for v in range(n):
+        group[v] = v if group[v] == NONE else group[group[v]]
+    return apart == 0
 
 
 @helper
@@ -56,10 +71,10 @@ def strong_components(
     groups = 1
     for v in range(n):
         low[v] = NONE
-    for root in range(n):
-        if group[root] != NONE:
+    for start in range(n):
+        if group[start] != NONE:
             continue
-        depth, height, path[0] = 0, 0, root
+        depth, height, path[0] = 0, 0, start
         while depth >= 0:
             v = path[depth]
             if low[v] == NONE:
@@ -132,33 +147,3 @@ def merge_sink(
         if mark[group[v]]:
             group[v] = sink
     return sink
-
-
-@helper
-def number_useful(
-    n: int,
-    first: Ints,
-    heads: Ints,
-    groups: int,
-    group: Ints,
-    wanted: Ints,
-    sink: int,
-    number: Ints,
-) -> None:
-    """Number the source, the wanted groups, and those with both a way in and a way out."""
-    way_in, way_out = 1, 2
-    for g in range(groups):
-        number[g] = 0
-    for v in range(n):
-        g = group[v]
-        if g != sink:
-            for arc in range(first[v], first[v + 1]):
-                h = group[heads[arc]]
-                if h != g and h != 0:
-                    number[g] |= way_out
-                    number[h] |= way_in
-    count = 0
-    for g in range(groups):
-        useful = g == 0 or wanted[g] > 0 or number[g] == way_in + way_out
-        number[g] = count if useful else NONE
-        count += useful

@@ -13,12 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.runtime.compile import helper, kernel
-from workbench.engine.sampling.arc_sampling import RandomState, draw, uniform
+from workbench.engine.sampling.arc_sampling import RandomState, draw
 from workbench.engine.sampling.contraction import (
     NONE,
-    find,
+    join_links,
     merge_sink,
-    number_useful,
     reach,
     strong_components,
 )
@@ -60,13 +59,9 @@ def advance(
     causes, needed = np.zeros(arc_room, np.int64), np.empty(node_room, np.bool_)
     room = Population(start, first, heads, rates, causes, needed, old.symmetric)
     largest = int((nodes + arcs).max()) + 1
-    scratch, chance = np.empty((8, largest), np.int64), np.empty(largest)
-    if old.symmetric:
-        outcome = _advance_links(old, room, copies, step, rest, state, scratch, chance)
-    else:
-        up = np.empty(largest, np.bool_)
-        outcome = _advance_arcs(old, room, copies, step, rest, state, scratch, chance, up)
-    kept, solved, value = outcome
+    scratch, chance = np.empty((9, largest), np.int64), np.empty(largest)
+    up = np.empty(largest, np.bool_)
+    kept, solved, value = _advance(old, room, copies, step, rest, state, scratch, chance, up)
     n = start[kept]
     m = first[n]
     new = Population(
@@ -82,7 +77,7 @@ def advance(
 
 
 @kernel
-def _advance_arcs(
+def _advance(
     old: Population,
     new: Population,
     copies: Ints,
@@ -95,50 +90,64 @@ def _advance_arcs(
 ) -> tuple[int, int, float]:
     number, latest, earlier, written = scratch[0], scratch[1], scratch[2], scratch[3]
     first, group, order, wanted = scratch[4], scratch[5], scratch[6], scratch[7]
-    kept, solved, value = 0, 0, 0.0
+    far_end, before, after = order, number, scratch[8]
+    kept, solved, value, symmetric = 0, 0, 0.0, old.symmetric
     for i in range(len(copies)):
         if not copies[i]:
             continue
         n, heads, rates, needed = _unpack(old, i, step, first, chance)
         causes = old.causes[old.first[old.start[i]] :]
         for _ in range(copies[i]):
-            began, dependent = state[0], False
+            began, dependent, groups, sink = state[0], False, n, NONE
             for arc in range(first[n]):
                 up[arc] = draw(state, causes[arc], began) < chance[arc]
-            reached = reach(n, first, heads, up, needed, group, order)
-            if not reached:
-                continue
-            groups = strong_components(n, first, heads, up, reached, group, order, scratch)
-            sink = merge_sink(
-                n, first, heads, up, needed, reached, groups, group, order, wanted, number
-            )
-            number_useful(n, first, heads, groups, group, wanted, sink, number)
+            if symmetric:
+                if join_links(n, first, heads, up, needed, group, wanted):
+                    continue
+            else:
+                reached = reach(n, first, heads, up, needed, group, order)
+                if not reached:
+                    continue
+                groups = strong_components(n, first, heads, up, reached, group, order, scratch)
+                sink = merge_sink(
+                    n, first, heads, up, needed, reached, groups, group, order, wanted, number
+                )
+
+            # List the arcs between groups by their tails, and number the groups that lead on.
             for g in range(groups):
-                latest[g] = written[g] = NONE
+                latest[g] = written[g] = before[g] = after[g] = NONE
             for v in range(n):
-                earlier[v], latest[group[v]] = latest[group[v]], v
+                for arc in range(first[v], first[v + 1]):
+                    g, h = group[v], group[heads[arc]]
+                    if symmetric:
+                        g, h = min(g, h), max(g, h)
+                    if g != h and h != 0 and g != sink:
+                        earlier[arc], latest[g], far_end[arc] = latest[g], arc, h
+                        after[g] = h if after[g] == NONE or after[g] == h else _SEVERAL
+                        before[h] = g if before[h] == NONE or before[h] == g else _SEVERAL
+            count = 0
+            for g in range(groups):
+                useful = g == 0 or wanted[g] > 0 or _leads_on(before[g], after[g], symmetric)
+                number[g] = count if useful else NONE
+                count += useful
 
             source = node = new.start[kept]
             end = new.first[source]
             for g in range(groups):
                 if number[g] == NONE:
                     continue
-                v = latest[g] if g != sink else NONE
-                while v != NONE:
-                    for arc in range(first[v], first[v + 1]):
-                        h = group[heads[arc]]
-                        if h == g or number[h] <= 0:
-                            continue
-                        rate, cause = (np.inf, 0) if up[arc] else (rates[arc], causes[arc])
-                        twin = written[h]
-                        if twin >= new.first[node] and new.causes[twin] == cause:
-                            new.rates[twin] += 0.0 if cause else rate
-                            continue
+                arc = latest[g]
+                while arc != NONE:
+                    h, twin = far_end[arc], written[far_end[arc]]
+                    rate, cause = (np.inf, 0) if up[arc] else (rates[arc], causes[arc])
+                    if twin >= new.first[node] and new.causes[twin] == cause:
+                        new.rates[twin] += 0.0 if cause else rate
+                    elif number[h] != NONE:
                         new.heads[end], new.rates[end], new.causes[end] = number[h], rate, cause
                         dependent |= cause != 0 or twin >= new.first[node]
                         written[h], end = end, end + 1
-                    v = earlier[v]
-                new.needed[node] = wanted[g] > 0
+                    arc = earlier[arc]
+                new.needed[node] = g > 0 and wanted[g] > 0
                 node += 1
                 new.first[node] = end
 
@@ -151,96 +160,12 @@ def _advance_arcs(
     return kept, solved, value
 
 
-@kernel
-def _advance_links(
-    old: Population,
-    new: Population,
-    copies: Ints,
-    step: float,
-    rest: float,
-    state: RandomState,
-    scratch: Ints,
-    chance: Floats,
-) -> tuple[int, int, float]:
-    first, parent, wanted, neighbour = scratch[0], scratch[1], scratch[2], scratch[3]
-    latest, earlier, far_end, written = scratch[4], scratch[5], scratch[6], scratch[7]
-    kept, solved, value = 0, 0, 0.0
-    for i in range(len(copies)):
-        if not copies[i]:
-            continue
-        n, heads, rates, needed = _unpack(old, i, step, first, chance)
-        for _ in range(copies[i]):
-            if _join(n, first, heads, chance, needed, state, parent, wanted):
-                continue
-            # List the links between groups at their lower end, and find the dead ends.
-            for v in range(n):
-                parent[v] = parent[parent[v]]
-                latest[v] = written[v] = NONE
-                neighbour[v] = _SEVERAL if wanted[v] and parent[v] == v else NONE
-            for v in range(n):
-                for link in range(first[v], first[v + 1]):
-                    g, h = min(parent[v], parent[heads[link]]), max(parent[v], parent[heads[link]])
-                    if g != h:
-                        earlier[link], latest[g], far_end[link] = latest[g], link, h
-                        neighbour[g] = h if neighbour[g] == NONE or neighbour[g] == h else _SEVERAL
-                        neighbour[h] = g if neighbour[h] == NONE or neighbour[h] == g else _SEVERAL
-            number, count = parent, 0
-            for g in range(n):
-                number[g] = count if neighbour[g] == _SEVERAL else NONE
-                count += neighbour[g] == _SEVERAL
-
-            source = node = new.start[kept]
-            end = new.first[source]
-            for g in range(n):
-                if number[g] == NONE:
-                    continue
-                link = latest[g]
-                while link != NONE:
-                    h = far_end[link]
-                    if written[h] >= new.first[node]:
-                        new.rates[written[h]] += rates[link]
-                    elif number[h] != NONE:
-                        written[h], new.heads[end], new.rates[end] = end, number[h], rates[link]
-                        end += 1
-                    link = earlier[link]
-                new.needed[node] = g > 0 and wanted[g] > 0
-                node += 1
-                new.first[node] = end
-
-            if end > new.first[source + 1] and rest > 0:
-                kept += 1
-                new.start[kept] = node
-            else:
-                solved, value = solved + 1, value + _star(new, source, rest)
-    return kept, solved, value
-
-
 @helper
-def _join(
-    n: int,
-    first: Ints,
-    heads: Ints,
-    chance: Floats,
-    needed: Flags,
-    state: RandomState,
-    parent: Ints,
-    wanted: Ints,
-) -> bool:
-    """Draw the repairs, unite their ends under the lowest node, and say if the network works."""
-    apart = 0
-    for v in range(n):
-        parent[v], wanted[v] = v, needed[v]
-        apart += needed[v]
-    wanted[0] = 1
-    for v in range(n):
-        for link in range(first[v], first[v + 1]):
-            if uniform(state) < chance[link]:
-                g, h = find(parent, v), find(parent, heads[link])
-                if g != h:
-                    g, h = min(g, h), max(g, h)
-                    apart -= wanted[g] & wanted[h]
-                    parent[h], wanted[g] = g, wanted[g] | wanted[h]
-    return apart == 0
+def _leads_on(before: int, after: int, symmetric: bool) -> bool:
+    """Whether a route can pass through a group, given its neighbour on each side."""
+    if before == NONE or after == NONE:
+        return symmetric and min(before, after) == _SEVERAL
+    return before != after or before == _SEVERAL
 
 
 @helper

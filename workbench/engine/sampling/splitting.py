@@ -1,4 +1,4 @@
-"""An unbiased estimate of a rare unreliability, by splitting the process of `repair`.
+"""An unbiased estimate of a rare unreliability, by splitting the `repair_process`.
 
 Networks that are still broken are copied after every step, so that each step does the same amount
 of work. As they shrink, the population grows: that keeps a lone weak cut alive among the many
@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from workbench.engine.reduction.reductions import CERTAIN, Chance, reduce_problem
+from workbench.engine.reduction.reductions import CERTAIN, NEVER, Chance, reduce_problem
 from workbench.engine.sampling.arc_sampling import Arcs
 from workbench.engine.sampling.repair_process import Population, advance
 from workbench.model.budget import Budget
@@ -22,6 +22,7 @@ from workbench.model.problem import Problem
 _DECAY_PER_STEP = 0.8
 _STEP_CHANGE = (0.5, 1.3)
 _LEAST_ARCS_PER_STEP = 4000
+_ALMOST_ALWAYS = 0.999
 # Reductions run in Python, and beyond this would take seconds from the sampling.
 _MOST_LINKS_TO_REDUCE = 50_000
 
@@ -56,14 +57,13 @@ def irreducible_part(problem: Problem, budget: Budget) -> tuple[Problem, Chance]
     return joined, reduction.factor
 
 
-def start_of(arcs: Arcs) -> Population | float:
-    """The network with its perfect arcs merged; or its unreliability, if that is plain to see."""
+def start_of(arcs: Arcs) -> Population | Chance:
+    """The network with its perfect arcs merged; or its chance, if that is plain to see."""
     if not arcs.reached_over(arcs.rates > 0):
-        return 1.0
+        return NEVER
     if arcs.reached_over(np.isinf(arcs.rates)):
-        return 0.0
-    n = len(arcs.needed)
-    tails = np.repeat(np.arange(n), np.diff(arcs.first))
+        return CERTAIN
+    n, tails = len(arcs.needed), arcs.tails
     kept = (tails < arcs.heads) | (not arcs.symmetric)
     first = np.searchsorted(tails[kept], np.arange(n + 1))
     whole = Population(
@@ -75,8 +75,11 @@ def start_of(arcs: Arcs) -> Population | float:
         arcs.needed,
         arcs.symmetric,
     )
-    start, solved, value = advance(whole, np.ones(1, np.int64), 0.0, 1.0, np.zeros(1, np.uint64))
-    return value if solved else start
+    start, solved, fails = advance(whole, np.ones(1, np.int64), 0.0, 1.0, np.zeros(1, np.uint64))
+    if not solved:
+        return start
+    # A sum of failures has no digits left for a small reliability.
+    return (1.0 - fails, fails) if fails < _ALMOST_ALWAYS else whole
 
 
 def split(start: Population, samples: int, rng: np.random.Generator, budget: Budget) -> float:
