@@ -19,6 +19,8 @@ from .analysis.explaining.minimal_sets import mincuts as mincuts
 from .analysis.explaining.minimal_sets import minpaths as minpaths
 from .analysis.explaining.polynomial import Polynomial as Polynomial
 from .analysis.explaining.polynomial import polynomial as polynomial
+from .analysis.explaining.prepared import Prepared as Prepared
+from .analysis.explaining.prepared import prepare as prepare
 from .analysis.hazards.discs import disc_groups as disc_groups
 from .analysis.hazards.fragility import fragility as fragility
 from .analysis.hazards.hazard_map import HazardMap as HazardMap

@@ -126,11 +126,11 @@ def lifetime(
         model = network.shape(terminals)
         ageing = Ageing(network, rate, distribution, node_rate, node_distribution)
         model = replace(model, fallible=model.fallible | ageing.mortal)
-        return lifetime_of(Structure.build(network, model, budget), ageing, budget)
+        return lifetime_of(Structure.planned(network, model, budget), ageing, budget)
 
 
 def lifetime_of(structure: Structure, ageing: Ageing, budget: Budget) -> Lifetime:
-    """The lifetime from a diagram that is built already."""
+    """The lifetime on a structure that is planned already."""
     structure.require_covered(ageing.mortal, "no node_rate or node_distribution")
     ageing_nodes = replace(structure.model, fallible=ageing.mortal)
     structure.network.warn_of_perfect_nodes(ageing_nodes, "node_rate or node_distribution")

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.engine.graphs.forest import root
 from workbench.engine.percolation.topology import Topology
-from workbench.engine.runtime.compile import helper, kernel
+from workbench.engine.runtime.compile import kernel
 from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints
 
@@ -73,21 +74,11 @@ def _distribute(tails: Ints, heads: Ints, last_stage: Ints, cursor: Ints, ends: 
         ends[place, 0], ends[place, 1] = tails[link], heads[link]
 
 
-@helper
-def _root(forest: Forest, v: int) -> int:
-    """A root holds minus the size of its tree."""
-    while forest[v] >= 0:
-        if forest[forest[v]] >= 0:
-            forest[v] = forest[forest[v]]
-        v = forest[v]
-    return v
-
-
 @kernel
 def _roots(forest: Forest) -> Ints:
     roots = np.empty(len(forest), np.int64)
     for v in range(len(forest)):
-        roots[v] = _root(forest, v)
+        roots[v] = root(forest, v)
     return roots
 
 
@@ -95,7 +86,7 @@ def _roots(forest: Forest) -> Ints:
 def _unite(ends: Forest, forest: Forest, history: Floats) -> None:
     largest, merges, squares = history[0, 0], history[0, 1], history[0, 2]
     for link in range(len(ends)):
-        u, v = _root(forest, ends[link, 0]), _root(forest, ends[link, 1])
+        u, v = root(forest, ends[link, 0]), root(forest, ends[link, 1])
         if u != v:
             if forest[u] > forest[v]:
                 u, v = v, u

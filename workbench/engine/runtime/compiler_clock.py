@@ -11,9 +11,7 @@ from typing import Any
 from numba.core import event
 
 from workbench.engine.runtime import forking
-from workbench.model.compile_time import compile_seconds, run_clock
-
-__all__ = ["compile_seconds", "watching_compiler"]
+from workbench.model.compile_time import run_clock
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 
