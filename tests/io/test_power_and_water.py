@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 import sys
 import warnings
@@ -198,6 +199,19 @@ def test_a_pandapower_network(content):
 def test_a_transformer_with_three_windings_adds_no_redundancy():
     G = read(pandapower_json({name: GRID[name] for name in ("bus", "trafo3w")}))
     assert ends(G) == [(0, 3), (0, 4)]
+
+
+def test_the_json_of_pandapower_1():
+    tables = {
+        "bus": GRID["bus"],
+        "trafo": ("hv_bus lv_bus sn_kva", {0: [0, 1, 400]}),
+        "load": ("bus p_kw", {0: [1, 250]}),
+        "cable": ("from_bus to_bus", {0: [1, 2]}),
+    }
+    content = json.loads(pandapower_json(tables))
+    with pytest.warns(wb.WorkbenchWarning, match="'cable' may hold links"):
+        G = read(json.dumps(content | {"_object": json.dumps(content["_object"])}))
+    assert (G.edges[0, 1]["capacity"], G.nodes[1]["demand"]) == (0.4, 0.25)
 
 
 def test_the_classes_in_pandapowers_json_are_never_loaded():

@@ -79,7 +79,15 @@ def test_projected_coordinates_are_not_degrees():
     )
 
 
-@pytest.mark.parametrize("stated", [120_000, 120, 120 / 1.609344])
+def test_projected_lengths_need_their_unit():
+    line = [[500_000, 0], [500_300, 400]]
+    with pytest.warns(wb.WorkbenchWarning, match="units="):
+        read(collection((line, {"length": 600})))
+    for properties, length in (({"length": 600}, 0.6), ({}, 0.5)):
+        assert read(collection((line, properties)), units={"length": "m"}).size("length") == length
+
+
+@pytest.mark.parametrize("stated", [120_000, "120000.0", 120, 120 / 1.609344])
 def test_the_coordinates_tell_the_unit_of_a_length(stated):
     G = read(collection(([[0, 0], [1, 0]], {"length": stated})))
     assert G.edges[0, 1]["length"] == pytest.approx(120)

@@ -24,7 +24,7 @@ from workbench.io.files.document import Document, loaded_json
 from workbench.io.files.registry import Format
 from workbench.io.formats.infrastructure.demands import set_demands
 from workbench.io.formats.infrastructure.pandapower_tables import Row, Tables, is_pandapower
-from workbench.io.options import Options, counted, listed
+from workbench.io.options import Options, counted, listed, quoted
 from workbench.model.errors import InputError
 
 #: The tables of links: the columns with their ends, and what switches call such an element.
@@ -100,17 +100,25 @@ def read(document: Document, options: Options) -> Draft:
     _add_sources(net)
     _add_demands(net)
     _settle_coordinates(net)
-    others = (n for n in net.tables.names if n not in _READ and not _ABOUT_THE_FILE.search(n))
-    if unused := [name for name in others if _has_rows(net.tables, name)]:
-        options.left_out.append(f"The electrical data, and the tables {listed(unused, 20)}.")
+    _account_for_other_tables(net.tables, options)
     return net.draft
 
 
-def _has_rows(tables: Tables, name: str) -> bool:
-    try:
-        return bool(tables.rows(name))
-    except InputError:
-        return True
+def _account_for_other_tables(tables: Tables, options: Options) -> None:
+    unused = []
+    for name in tables.names:
+        if name in _READ or _ABOUT_THE_FILE.search(name):
+            continue
+        try:
+            rows = tables.rows(name)
+        except InputError:
+            unused.append(name)
+            continue
+        unused += [name] * bool(rows)
+        if rows and sum("bus" in column for column in rows[0].cells) > 1:
+            options.warnings.append(f"The table {quoted(name)} may hold links, and was not read.")
+    if unused:
+        options.left_out.append(f"The electrical data, and the tables {listed(unused, 20)}.")
 
 
 def _add_buses(net: _Network) -> None:
@@ -224,8 +232,8 @@ def _capacity(net: _Network, row: Row, tail: Hashable, head: Hashable) -> float:
         )
     if row.table == "trafo3w":
         sides = (s for s in ("hv", "mv", "lv") if row.whole_number(f"{s}_bus") in (tail, head))
-        return min(row.number(f"sn_{side}_mva") for side in sides)
-    return row.number({"trafo": "sn_mva", "dcline": "max_p_mw"}[row.table])
+        return min(row.power(f"sn_{side}_mva") for side in sides)
+    return row.power({"trafo": "sn_mva", "dcline": "max_p_mw"}[row.table])
 
 
 def _add_sources(net: _Network) -> None:
@@ -253,17 +261,14 @@ def _add_demands(net: _Network) -> None:
     loads: dict[Hashable, float] = defaultdict(float)
     for table, columns in {**_LOADS, "motor": ("pn_mech_mw",)}.items():
         for row in net.working(table):
-            # Before version 2, powers were in kW.
-            in_kw = columns[0].replace("_mw", "_kw") in row.cells
-            names = [column.replace("_mw", "_kw") if in_kw else column for column in columns]
-            load = sum(map(row.number, names)) * row.number("scaling", 1) / (1000 if in_kw else 1)
+            load = sum(map(row.power, columns)) * row.number("scaling", 1)
             if table == "motor":
                 efficiency = row.number("efficiency_percent", 100)
                 load *= row.number("loading_percent", 100) / (efficiency or 100)
             if not math.isfinite(load):
-                raise row.error(names[0], "a finite load")
+                raise row.error(columns[0], "a finite load")
             loads[net.bus(row, "bus_dc" if table == "load_dc" else "bus")] += load
-            net.options.use(" + ".join(names), "demand", "kW" if in_kw else "MW", table)
+            net.options.use(" + ".join(columns), "demand", "MW", table)
     set_demands(net.draft, loads, "MW", net.options)
 
 

@@ -6,6 +6,7 @@ The JSON names Python modules and classes. None of them is ever imported or inst
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -48,6 +49,11 @@ class Row:
         if math.isnan(value):
             raise self.error(column, "a number")
         return value
+
+    def power(self, column: str) -> float:
+        """In MW or MVA. Before version 2, pandapower had kW and kVA."""
+        old = re.sub(r"_m(w|va)$", r"_k\1", column)
+        return self.number(old) / 1000 if old in self.cells else self.number(column)
 
     def whole_number(self, column: str, default: int | None = None) -> int:
         value = self.number(column, default)

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -209,37 +210,45 @@ def _names_in_properties(
 
 
 def _settle_lengths(draft: Draft, shapes: Shapes, headings: list[str], options: Options) -> None:
-    """Measure the lines. If they state lengths without a unit, the measure tells the unit."""
+    """Measure the lines, unless they state their lengths."""
     usual = next((name for name in headings if role_of(name) == "length"), None)
     stated = options.columns.get("length", usual)
-    if not shapes.geographic:
-        options.assumed.append("The coordinates are not degrees, so no lengths were measured.")
-        return
-    measured = [sum(great_circle(*step) for step in pairwise(line.points)) for line in shapes.lines]
-    if stated is None:
+    distance: Callable[[Point, Point], float] = great_circle if shapes.geographic else math.dist
+    measured = [sum(distance(*step) for step in pairwise(line.points)) for line in shapes.lines]
+    if stated is not None:
+        if "length" not in options.units and not unit_of(str(stated), "length"):
+            _find_unit(draft, stated, measured if shapes.geographic else [], options)
+    elif shapes.geographic or "length" in options.units:
         for data, length in zip(draft.links, measured, strict=True):
             data["length"] = length
-        draft.graph["length_unit"] = "km"
+        if shapes.geographic:
+            draft.graph["length_unit"] = "km"
+            if "length" in options.units:
+                raise InputError("Lines in degrees are measured in km: leave length out of units=.")
         options.assumed.append("Lengths are measured along the lines.")
-        return
-    ratios = [
-        length / data[stated]
-        for data, length in zip(draft.links, measured, strict=True)
-        if type(data.get(stated)) in (int, float) and 0 < data[stated] < 1e300
-    ]
-    if not ratios or "length" in options.units or unit_of(stated, "length"):
-        return
-    ratio = statistics.median(ratios)
+    else:
+        options.assumed.append(
+            "The coordinates are not degrees, so no lengths were measured. Their unit, as in "
+            "units={'length': 'm'}, would give some."
+        )
+
+
+def _find_unit(draft: Draft, stated: str, kilometres: list[float], options: Options) -> None:
+    """A GIS gives lengths without a unit, and seldom in km."""
+    ratios = []
+    for data, length in zip(draft.links, kilometres, strict=False):
+        with suppress(KeyError, TypeError, ValueError, ArithmeticError):
+            ratios.append(length / float(data[stated]))
+    ratio = statistics.median(ratios) if ratios else 0
     # A line may be drawn straighter than it runs, so it measures less than it states.
     fits = [unit for unit in ("km", "m", "mi", "ft") if 0.7 < ratio / UNITS["length"][unit] < 1.1]
     if fits:
-        options.units = {"length": fits[0], **options.units}
+        options.units = {**options.units, "length": fits[0]}
         options.assumed.append(f"{quoted(stated)} is in {fits[0]}, to judge by the coordinates.")
     else:
         options.warnings.append(
-            f"{quoted(stated)} states no unit, and counts as km, but by the coordinates one of its "
-            f"units is {ratio:.3g} km. Give, for example, units={{'length': 'm'}}; or "
-            "columns={'length': None} to measure the lines."
+            f"{quoted(stated)} states no unit, and the coordinates do not tell it. Bare numbers "
+            "count as km, unless you give, for example, units={'length': 'm'}."
         )
 
 
