@@ -8,7 +8,7 @@ import pytest
 from failure_oracle import KINDS, world
 
 import workbench as wb
-from workbench.engine.bounding.exclusive_refinement import refinement_of
+from workbench.engine.bounding.dependent.exclusive_refinement import refinement_of
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.model.budget import Budget
 from workbench.model.network import Network

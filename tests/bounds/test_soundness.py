@@ -15,8 +15,8 @@ from bounds.rational import ODDS, Case, assert_sound, dense_case, unreliability
 import workbench as wb
 from workbench.analysis.bounds.rounding import Rounding
 from workbench.engine.bounding import auto, pruning, refinement, tactics
-from workbench.engine.bounding import group_refinement as groups
-from workbench.engine.bounding.couplings import CoupledCases
+from workbench.engine.bounding.dependent import group_refinement as groups
+from workbench.engine.bounding.dependent.couplings import CoupledCases
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.model.budget import Budget
 from workbench.model.network import Network

@@ -7,7 +7,7 @@ from concurrent.futures import Future, wait
 from functools import partial
 
 from workbench.engine.bounding.bracket import Bracket
-from workbench.engine.bounding.exclusive_refinement import refinement_of
+from workbench.engine.bounding.dependent.exclusive_refinement import refinement_of
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.engine.runtime import compile_worker
 from workbench.model.budget import Budget, supervised

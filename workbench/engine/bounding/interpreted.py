@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench.engine.bounding import pivoting
 from workbench.engine.bounding.bracket import Bracket, all_of, one_of
-from workbench.engine.bounding.couplings import BETTER, WORSE, coupling
+from workbench.engine.bounding.dependent.couplings import BETTER, WORSE, coupling
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.reduction.cases import Cases
 from workbench.engine.reduction.reductions import reduce_problem

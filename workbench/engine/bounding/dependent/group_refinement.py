@@ -14,7 +14,7 @@ from itertools import count
 from typing import NamedTuple
 
 from workbench.engine.bounding.bracket import Bracket, one_of
-from workbench.engine.bounding.couplings import CoupledCases, weakened
+from workbench.engine.bounding.dependent.couplings import CoupledCases, weakened
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
 from workbench.engine.exact.dependence import solve_model
 from workbench.engine.reduction.reductions import CERTAIN, Chance, in_series

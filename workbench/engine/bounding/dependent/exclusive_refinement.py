@@ -9,7 +9,7 @@ import heapq
 import math
 
 from workbench.engine.bounding.bracket import Bracket, one_of
-from workbench.engine.bounding.group_refinement import GroupRefinement
+from workbench.engine.bounding.dependent.group_refinement import GroupRefinement
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
 from workbench.engine.reduction.cases import Cases
 from workbench.model.budget import Budget

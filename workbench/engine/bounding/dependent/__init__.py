@@ -1,0 +1,1 @@
+"""Bounds with risk groups, from those on networks whose components fail independently."""
