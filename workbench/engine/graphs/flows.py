@@ -23,7 +23,9 @@ _Tree: TypeAlias = dict[int, tuple[int, int, int] | None]
 class FlowGraph:
     """`capacity` has a whole number or infinity for each arc, and may change between cuts."""
 
-    def __init__(self, count: int, tails: list[int], heads: list[int], capacity: list[float]) -> None:
+    def __init__(
+        self, count: int, tails: list[int], heads: list[int], capacity: list[float]
+    ) -> None:
         self.node_count, self.tails, self.heads, self.capacity = count, tails, heads, capacity
         self._steps: list[list[list[tuple[int, int, int]]]]
         self._steps = [[[] for _ in range(count)] for _ in (FORWARD, BACKWARD)]
@@ -49,7 +51,7 @@ class FlowGraph:
         smallest that holds the other. `flow` begins as any feasible flow, and ends as a maximum.
         """
         while True:
-            budget.poll()
+            budget.check()
             way, trees, meeting = self._search(roles, starts, flow)
             if meeting is None:
                 side, steps = trees[way], self._steps[way]
@@ -77,11 +79,23 @@ class FlowGraph:
         trees: list[_Tree] = [dict.fromkeys(nodes) for nodes in starts]
         fronts, capacity, carried = list(starts), self.capacity, flow.get
         while True:
-            way = FORWARD if 0 < len(fronts[FORWARD]) < (len(fronts[BACKWARD]) or math.inf) else BACKWARD
-            tree, opposite, steps, goal, front = trees[way], trees[1 - way], self._steps[way], 1 - way, []
+            way = (
+                FORWARD
+                if 0 < len(fronts[FORWARD]) < (len(fronts[BACKWARD]) or math.inf)
+                else BACKWARD
+            )
+            tree, opposite, steps, goal, front = (
+                trees[way],
+                trees[1 - way],
+                self._steps[way],
+                1 - way,
+                [],
+            )
             for node in fronts[way]:
                 for other, arc, sign in steps[node]:
-                    if other not in tree and (capacity[arc] > carried(arc, 0) if sign > 0 else carried(arc)):
+                    if other not in tree and (
+                        capacity[arc] > carried(arc, 0) if sign > 0 else carried(arc)
+                    ):
                         tree[other] = node, arc, sign
                         if roles[other] == goal or other in opposite:
                             return way, trees, other

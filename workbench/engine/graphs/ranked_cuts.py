@@ -82,7 +82,9 @@ class Ranking:
         reached = set(self._graph.reached_from(self._terminals[0]))
         least = min(weights, default=0) if reached.issuperset(self._terminals) else 0
         heap: list[tuple[float, bool, int, _Class, list[int]]]
-        heap = [(least, True, next(ticket), _Class(t, {}), []) for t in range(1, len(self._terminals))]
+        heap = [
+            (least, True, next(ticket), _Class(t, {}), []) for t in range(1, len(self._terminals))
+        ]
         known: dict[int, list[frozenset[int]]] = defaultdict(list)
         while heap:
             weight, unsolved, _, case, arcs = heapq.heappop(heap)
@@ -96,7 +98,10 @@ class Ranking:
             children = self._split_on_cause(case, arcs)
             if not children:
                 members = frozenset(
-                    [*(self._owners[a] for a in arcs), *(self._causes[c].component for c in case.struck)]
+                    [
+                        *(self._owners[a] for a in arcs),
+                        *(self._causes[c].component for c in case.struck),
+                    ]
                 )
                 inner = next((cut for m in members for cut in known[m] if cut <= members), None)
                 if inner is None and len(members) <= most:
@@ -151,7 +156,9 @@ class Ranking:
         struck, spared = set(case.struck), set(case.spared)
         for arc in arcs:
             causes = self._causes_of.get(arc, ())
-            lent = (self._causes[c].weight // self._causes[c].size for c in causes if c not in spared)
+            lent = (
+                self._causes[c].weight // self._causes[c].size for c in causes if c not in spared
+            )
             capacity = min([self._own[arc], *(max(share, 1) for share in lent)])
             if struck.intersection(causes):
                 capacity = 0
@@ -160,13 +167,20 @@ class Ranking:
 
 def ranked_cuts(model: FailureModel, weights: Floats, budget: Budget) -> Iterator[list[int]]:
     """The model's minimal cuts, lightest first. A component of infinite weight is in none."""
-    shape, units = model.shape, list(map(in_units, np.where(model.fallible, weights, np.inf).tolist()))
+    shape, units = (
+        model.shape,
+        list(map(in_units, np.where(model.fallible, weights, np.inf).tolist())),
+    )
     graph = Digraph.of(shape)
     component = np.full(shape.component_count, -1)
     component[model.variables[: model.first_group]] = np.arange(model.first_group)
     owners = component[graph.component]
     capacity = [units[owner] if owner >= 0 else math.inf for owner in owners.tolist()]
-    groups = [g for g, members in enumerate(model.members) if len(members) and units[model.first_group + g] < math.inf]
+    groups = [
+        g
+        for g, members in enumerate(model.members)
+        if len(members) and units[model.first_group + g] < math.inf
+    ]
     number = {group: i for i, group in enumerate(groups)}
     rivals = {g: each.groups.tolist() for each in model.exclusive for g in each.groups.tolist()}
     causes = [

@@ -80,7 +80,9 @@ class Cuts:
     def _is_connected(self, nodes: int) -> bool:
         return reachable(self._leaving, nodes.bit_length() - 1, nodes) == nodes
 
-    def _minimum(self, inside: int, outside: int, spared: Container[Pair] = ()) -> tuple[float, int]:
+    def _minimum(
+        self, inside: int, outside: int, spared: Container[Pair] = ()
+    ) -> tuple[float, int]:
         """The cost and the smallest inner side of the cheapest cut between two masks."""
         flows = self._flows
         flows.capacity = [
