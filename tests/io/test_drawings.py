@@ -126,6 +126,7 @@ def test_invisible_links_only_steer_a_drawing():
         ("graph { a -> b }", "joins its nodes with --"),
         ("graph { a -- b }\ngraph { c }", "Line 2: a second graph"),
         ("graph {" + "{" * 1000, "nesting"),
+        ("graph { /* a -- b }", "cut short"),
         ("graph { {%s} -- {%s} }" % ((" ".join(map(str, range(4000))),) * 2), "limit"),
         (GEXF.replace("mutual", "sideways"), "Line 7"),
         ('<!DOCTYPE gexf [<!ENTITY a "aaaa">]><gexf>&a;</gexf>', "entity"),

@@ -72,7 +72,7 @@ class Parser:
                 # Graphviz splits 1e-5 or 2a in two, with a warning. No writer means that.
                 kind = "id"
             yield value if kind == "mark" else kind, value, place
-            if kind == "end":
+            if kind in ("end", "stray"):
                 return
 
     def _end_of_markup(self, text: str, start: int) -> int:
