@@ -9,14 +9,20 @@ from decimal import Decimal
 from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
-from failure_oracle import KINDS, World, kind_name, world
+from failure_oracle import KINDS, World, kind_name, nodes_of, world
 from matplotlib.figure import Figure
 
 import workbench as wb
-from workbench.analysis.planning import search, trials
-from workbench.model.errors import OutOfTime
+from workbench.analysis.planning import search, shared_plans
+from workbench.analysis.planning.candidates import read_candidates
+from workbench.analysis.planning.objective import Objective
+from workbench.analysis.planning.trials import Trials
+from workbench.model.budget import Budget
+from workbench.model.errors import OutOfMemory, OutOfTime
+from workbench.model.network import Network
 
 
 def close(expected):
@@ -68,10 +74,18 @@ def check_all_questions(ask, table, measure):
         assert curve[measure][curve.cost <= cost].iloc[-1] <= loss * (1 + 1e-10)
 
 
-@pytest.fixture(params=["one plan", "a plan for each set"])
+@pytest.fixture(params=[None, 4, 0], ids=["one plan", "several plans", "no plan"])
 def planning(request, monkeypatch):
-    if request.param != "one plan":
-        monkeypatch.setattr(trials.Trials, "_shared_plan", lambda self: None)
+    """As if a plan with this many new links were too wide."""
+    build = shared_plans.SharedPlan
+
+    def limited(objective, candidates, holds, budget):
+        if (holds & (candidates.links < 0)).sum() >= request.param:
+            raise OutOfMemory
+        return build(objective, candidates, holds, budget)
+
+    if request.param is not None:
+        monkeypatch.setattr(shared_plans, "SharedPlan", limited)
 
 
 def with_q(G, scale):
@@ -110,7 +124,7 @@ def test_the_bounds_never_prune_the_best(seed, planning):
 
 
 @pytest.mark.parametrize("kind", [k for k in KINDS if k[3] == "first"][1::4], ids=kind_name)
-def test_demand_lost(kind, planning):
+def test_demand_lost(kind):
     w, rng = world(kind), random.Random(repr(kind))
     offers = offers_for(with_q(w.G, 0.1), rng, new=3, upgrades=1, q=0.05)
     sources, demand = w.terminals[0], {node: rng.randint(0, 9) for node in w.G}
@@ -125,6 +139,39 @@ def test_demand_lost(kind, planning):
         every_set(w.G, offers, lost),
         "unserved",
     )
+
+
+@pytest.mark.parametrize("kind", KINDS[2::7], ids=kind_name)
+def test_no_set_gains_more_than_its_members_with_their_allowances(kind):
+    """The inequality behind the proof, for every set on top of every other."""
+    w, rng = world(kind, terminals=3, links=4), random.Random(repr(kind))
+    network = Network(with_q(w.G, 1), w.causes)
+    sets = (np.arange(32)[:, None] >> np.arange(5) & 1).astype(bool)
+    sources = nodes_of(w.terminals[0])
+    for question in (("reliability", w.terminals, None, None), ("unserved", None, sources, 1)):
+        goal = Objective.of(network, *question, None, None, None, None)
+        offers = read_candidates(offers_for(w.G, rng, 4, 1, 0.3), network, goal.model, None)
+        trials = Trials(goal, offers, Budget())
+        loss, allowances = trials.outcomes(sets)[:, 0], trials.synergy(np.arange(5))
+        for built in range(32):
+            own = loss[built] - loss[built | 1 << np.arange(5)]
+            gains = loss[built] - loss[built | np.arange(32)]
+            assert (gains <= sets @ (own + allowances) + 1e-14).all()
+
+
+def test_a_network_from_nothing():
+    """Of all six links on five nodes, the best are three routes between two of them."""
+    offers = [(u, v, 1) for u, v in itertools.combinations(range(5), 2)]
+    d = wb.design(nx.empty_graph(5), None, offers, 6, p=0.9)
+    assert d.optimal and nx.is_isomorphic(d.graph(), nx.complete_bipartite_graph(2, 3))
+
+
+def test_times_stand_for_probabilities_and_reach_the_graph():
+    G = nx.Graph([(0, 1, {"p": 0.9, "mtbf": 9, "mttr": 1}), (1, 2, {"p": 0.9})])
+    new = {"source": 0, "target": 2, "cost": 1, "mtbf": 8, "mttr": 2, "length": 5}
+    H = wb.design(G, None, [new, (0, 1, 1, 0.9375)], 2).graph()
+    assert H.edges[0, 2] == {"cost": 1, "mtbf": 8, "mttr": 2, "length": 5, "p": 0.8, "q": 0.2}
+    assert H.edges[0, 1] == {"cost": 1, "p": 0.9375, "q": 0.0625} and G.edges[0, 1]["p"] == 0.9
 
 
 def test_the_greedy_choice_fails():
@@ -213,6 +260,7 @@ def test_exact_probabilities_are_not_rounded(exact):
         ("links", {}, "must be a DataFrame"),
         ([{"source": 0, "target": 2, "cost": 1, "kind": "upgrade", "p": 1}], {}, "no link"),
         ([{"source": 0, "target": 2, "cost": 1, "P": 0.5}], {}, "Name it 'p'"),
+        ([{"source": 0, "target": 2, "cost": 1, "availability": 0.5}], {}, "name it 'p'"),
         ([(0, 2, 1)], {"budget": -1}, "budget"),
         ([(0, 2, 1)], {"budget": None}, "Give a budget"),
         ([(0, 2, 1)], {"min_reliability": 0.999}, "No set.*0.972"),

@@ -24,6 +24,8 @@ NEW = -1
 NOISE = 1e-12
 
 _COLUMNS = ("source", "target", "cost", "p")
+_OWN = ["source", "target", "kind", "key"]
+_MEANT_AS_P = ("availability", "reliability", "probability")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +82,19 @@ class Candidates:
         for component, own in enumerate(data):
             if model.fallible[component] or "p" in own or "q" in own:
                 own.update(p=float(model.up[component]), q=float(model.down[component]))
-        chances = {row: {"p": float(self.up[row]), "q": float(self.down[row])} for row in rows}
-        for row in rows[self.links[rows] != NEW]:
-            data[self.links[row]].update(chances[row])
-        for row in rows[self.links[rows] == NEW]:
+        for row in sorted(rows.tolist(), key=lambda row: self.links[row] == NEW):
+            [cells] = self.table.iloc[[row]].drop(columns=_OWN, errors="ignore").to_dict("records")
+            own = {name: cell for name, cell in cells.items() if not is_blank(cell)}
+            own.update(p=float(self.up[row]), q=float(self.down[row]))
+            if self.links[row] != NEW:
+                for outdated in ("mtbf", "mttr"):
+                    data[self.links[row]].pop(outdated, None)
+                data[self.links[row]].update(own)
+                continue
             ends = nodes[self.tails[row]], nodes[self.heads[row]]
             if G.has_edge(*ends) and not G.is_multigraph():
                 G = nx.MultiDiGraph(G) if G.is_directed() else nx.MultiGraph(G)
-            names = [network.groups.name(group) for group in self.groups[row]]
-            G.add_edge(*ends, **chances[row], **({STORED: names} if names else {}))
+            G.add_edges_from([(*ends, own)])
         return G
 
 
@@ -148,7 +154,7 @@ def _table(given: Any) -> pd.DataFrame:
             ) from None
     for name in given.columns[given.columns.duplicated()]:
         raise InputError(f"The candidates have two columns named {name!r}.")
-    require_spelling("candidates", given.columns, (*_COLUMNS, "q", "kind", "key", STORED))
+    require_spelling("candidates", given.columns, (*_COLUMNS, *_OWN, "q", "mtbf", "mttr", STORED))
     for name in _COLUMNS[:3]:
         if name not in given.columns:
             raise InputError(f"The candidates need a column {name!r}.{did_you_mean(name, given)}")
@@ -170,6 +176,13 @@ def _row(cells: dict[Any, Any], network: Network, usual: Callable[[], Chance]) -
         up, down = chance_of(cells.get("p"), cells.get("q"))
         if "p" in cells and abs(chance_of(cells["p"], None)[1] - down) > 1e4 * ROUND_OFF:
             raise InputError(f"p = {cells['p']} and q = {cells['q']} do not add up to 1.")
+    elif "mtbf" in cells or "mttr" in cells:
+        times = [require_amount(f"The {name}", cells.get(name)) for name in ("mtbf", "mttr")]
+        if not times[0]:
+            raise InputError("The mtbf must be above 0.")
+        up, down = (time / sum(times) for time in times)
+    elif meant := [name for name in cells if str(name).casefold() in _MEANT_AS_P]:
+        raise InputError(f"There is no p. If the column {meant[0]!r} is that, name it 'p'.")
     elif link == NEW:
         up, down = usual()
     else:

@@ -70,7 +70,10 @@ class Design(Judged):
         return max(1 - self.bound / reached, 0.0) if reached else 0.0
 
     def graph(self) -> nx.Graph:
-        """A copy of the network as built, with the probabilities in the attributes "p" and "q"."""
+        """A copy of the network as built, with the probabilities in the attributes "p" and "q".
+
+        The candidates' other columns, such as a length, become attributes too.
+        """
         return self._candidates.graph(self._objective.network, self._objective.model, self._built)
 
     def curve(
@@ -171,12 +174,13 @@ def design(
     Parameters
     ----------
     candidates
-        A DataFrame with the columns "source", "target", "cost" and "p" (or "q"), or a list of such
-        rows. A row whose link exists is an upgrade, which gives the link that probability; of
-        several for one link, one at most is chosen. Any other row is a new link, and needs no
-        probability if all the links have the same. Optional columns: "kind", in which "new" asks
-        for a second link beside one that exists; "key", for one of several parallel links; and
-        "risk_groups", the names of the groups that a new link would be in.
+        A DataFrame with the columns "source", "target", "cost" and "p", or a list of such rows.
+        "q", or "mtbf" and "mttr", may stand for "p". A row whose link exists is an upgrade, which
+        gives the link that probability; of several for one link, one at most is chosen. Any other
+        row is a new link, and needs no probability if all the links have the same. Optional
+        columns: "kind", in which "new" asks for a second link beside one that exists; "key", for
+        one of several parallel links; and "risk_groups", the names of the groups that a new link
+        would be in.
     budget
         The most that the choice may cost.
     objective, sources, demand

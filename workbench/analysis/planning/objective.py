@@ -14,7 +14,7 @@ from workbench.analysis.supply.exact import ExactSupply
 from workbench.analysis.supply.question import ask
 from workbench.engine.exact.dependence import solve_model
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, OutOfMemory, require_choice
+from workbench.model.errors import InputError, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
@@ -123,18 +123,25 @@ class Plan:
         network, model, demand = objective.network, objective.model, objective.demand
         self._objective = objective
         self._supply: ExactSupply | None = None
+        self._terms: list[tuple[float, Structure]] = []
         if demand is None:
-            self._terms = [(1.0, Structure.planned(network, model, budget))]
-            return
-        try:
-            self._supply = ExactSupply(model, budget)
-        except OutOfMemory:
-            # The connection of each customer alone may still be within reach.
-            customers, self._terms = np.flatnonzero(demand), []
+            self._terms.append((1.0, Structure.planned(network, model, budget)))
+        elif model.directed:
+            # `ExactSupply` takes no one-way links, so each customer is planned alone.
+            customers = np.flatnonzero(demand)
             for node in customers:
                 own = replace(model, ends=Ends(np.array([node]), model.ends.sources))
                 share = budget.part(memory=budget.memory_limit / len(customers))
                 self._terms.append((demand[node], Structure.planned(network, own, share)))
+        else:
+            self._supply = ExactSupply(model, budget)
+
+    @property
+    def work(self) -> int:
+        """About the multiplications in one evaluation."""
+        if self._supply is not None:
+            return self._supply._circuit.products.shape[1]
+        return sum(structure.work for _, structure in self._terms)
 
     def outcomes(self, take: Take, count: int, budget: Budget) -> Floats:
         """Two rows, with a column for each set: the loss, and what is kept."""

@@ -13,6 +13,8 @@ from workbench.analysis.planning.trials import Trials
 from workbench.model.errors import OutOfTime
 from workbench.model.problem import Flags, Floats, Ints
 
+_SETS_AT_ONCE = 64
+
 
 class Choice(NamedTuple):
     cost: float
@@ -77,7 +79,7 @@ class Search:
         self._targets = np.array(aim(self.front))
         free = np.flatnonzero(trials.candidates.useful)
         gains = np.full(len(free), total)
-        self._open = [Branch(nothing, free, gains, loss, -total * by_kept, False, 1.0)]
+        self._open = [Branch(nothing, free, gains, loss, -total if by_kept else 0.0, False, 1.0)]
 
     def run(self) -> bool:
         """Search until the aim is proved, which gives True, or until the time is spent."""
@@ -137,7 +139,7 @@ class Search:
             base = float(self._losses(self._trials.outcomes(built[None]))[0])
             own = np.maximum(base - self._with_each(built, free), 0.0)
             order = self._by_worth(free, own)
-            gains = own + self._trials.synergy()[free] + NOISE / 16 * abs(base)
+            gains = own + self._trials.synergy(free) + NOISE / 16 * abs(base)
             return [Branch(built, free[order], gains[order], base, floor, True, share)]
         rest = ~self._trials.candidates.rivals(free[0], free)
         rest[0] = False
@@ -150,9 +152,9 @@ class Search:
     def _narrowed(self, branch: Branch) -> Branch | None:
         """Less the candidates that no set of interest can hold. None if that leaves nothing."""
         keep = self._promising(branch)
-        if keep.any() and self._trials.shared:
+        everything = _adding(branch.built, branch.free[keep])
+        if keep.any() and self._trials.plans.holding(everything):
             # No link does harm, so no set beats building all that is free.
-            everything = _adding(branch.built, branch.free[keep])
             floor = float(self._losses(self._trials.outcomes(everything[None]))[0])
             branch = branch._replace(floor=floor)
             keep &= self._promising(branch)
@@ -184,7 +186,10 @@ class Search:
 
     def _with_each(self, built: Flags, rows: Ints) -> Floats:
         """The loss with each row built as well, or left out if it is built. All go to the front."""
-        losses, step = np.empty(len(rows)), 256 if self._trials.shared else 1
+        losses, step = (
+            np.empty(len(rows)),
+            int(np.clip(self._trials.plans.too_many, 1, _SETS_AT_ONCE)),
+        )
         for start in range(0, len(rows), step):
             sets = built ^ (rows[start : start + step, None] == np.arange(len(built)))
             outcomes = self._trials.outcomes(sets)

@@ -2,56 +2,34 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.analysis.planning.candidates import NEW, NOISE, Candidates
-from workbench.analysis.planning.objective import Objective, Plan
+from workbench.analysis.planning.objective import Objective
+from workbench.analysis.planning.shared_plans import SharedPlans
 from workbench.engine.exact.dependence import solve_model
 from workbench.model.budget import Budget
-from workbench.model.errors import OutOfMemory, TooLargeError
+from workbench.model.errors import TooLargeError
 from workbench.model.problem import Flags, Floats, Ints
 from workbench.model.terminals import Ends
 
-# A plan that needs more is slower than solving each set's own, much narrower, network.
-_MOST_SHARED_BYTES = 1 << 27
 _MOST_REMEMBERED_BYTES = 1 << 26
 
 
 class Trials:
-    """A set is a row of flags over the candidates.
-
-    All sets share one plan, of the network with every new link in it, unless that is too wide.
-    """
+    """A set is a row of flags over the candidates. `count` sets have been tried."""
 
     def __init__(self, objective: Objective, candidates: Candidates, budget: Budget) -> None:
         self.objective, self.candidates, self.budget = objective, candidates, budget
         self.count = 0
         self._known: dict[bytes, Floats] = {}
         self._quiet = budget.part()
-        self._plan: Plan | None = None
-        self._synergy: Floats | None = None
+        self._synergy = np.full(len(candidates), np.nan)
+        self._refused: set[str] = set()
+        self.plans = SharedPlans(objective, candidates, self._quiet)
         self.before = self.outcomes(np.zeros((1, len(candidates)), dtype=np.bool_))[0]
-        rows = np.flatnonzero(candidates.useful)
-        # Of several upgrades of one link, the best comes last and prevails.
-        self._rows = rows[np.lexsort((candidates.up[rows], -candidates.down[rows]))]
-        model, self._links = candidates.placed(objective.model, self._rows)
-        self._widened = replace(objective, model=model)
-        self._plan = self._shared_plan()
-
-    def _shared_plan(self) -> Plan | None:
-        with suppress(TooLargeError):
-            return Plan(
-                self._widened, self.budget.part(self.budget.remaining / 3, _MOST_SHARED_BYTES)
-            )
-        return None
-
-    @property
-    def shared(self) -> bool:
-        """Whether a set of many candidates costs no more to try than one of few."""
-        return self._plan is not None
 
     def outcomes(self, sets: Flags) -> Floats:
         """For each set, the loss and what is kept."""
@@ -66,35 +44,23 @@ class Trials:
         return np.array([self._known[key] for key in keys])
 
     def _try(self, sets: Flags) -> Floats:
-        objective, candidates = self.objective, self.candidates
-        if self._plan is None:
-            models = (candidates.built(objective.model, np.flatnonzero(own)) for own in sets)
-            return np.array([replace(objective, model=m).outcome(self._quiet) for m in models])
+        if plan := self.plans.holding(sets.any(axis=0)):
+            return plan.outcomes(sets, self._quiet)
+        if len(sets) > 1:
+            return np.concatenate([self._try(half) for half in np.array_split(sets, 2)])
+        model = self.candidates.built(self.objective.model, np.flatnonzero(sets[0]))
+        return replace(self.objective, model=model).outcome(self._quiet)[None]
 
-        def take(part: slice) -> tuple[Floats, Floats]:
-            built = sets[part][:, self._rows]
-            up, down = self._widened.columns(len(built))
-            for place in np.flatnonzero(built.any(axis=0)).tolist():
-                row, where = self._rows[place], (self._links[place], built[:, place])
-                up[where], down[where] = candidates.up[row], candidates.down[row]
-            return up, down
-
-        return self._plan.outcomes(take, len(sets), self._quiet).T
-
-    def synergy(self) -> Floats:
+    def synergy(self, rows: Ints) -> Floats:
         """For each candidate, a figure such that a set gains at most the sum of its members' own
         gains and figures. That holds whatever is built already.
 
         A link u-v that helps only along with others finds the network in a state that it does not
         mend alone. Such states grow rarer with all that is built, so their chance today is a bound.
         """
-        if self._synergy is None:
-            found = np.full(len(self.candidates), self.objective.total)
-            for row in self._rows.tolist():
-                with suppress(OutOfMemory):
-                    found[row] = self._synergy_of(row)
-            self._synergy = found
-        return self._synergy
+        for row in rows[np.isnan(self._synergy[rows])].tolist():
+            self._synergy[row] = self._synergy_of(row)
+        return self._synergy[rows]
 
     def _synergy_of(self, row: int) -> float:
         candidates, model = self.candidates, self.objective.model
@@ -107,13 +73,20 @@ class Trials:
             up[link], down[link] = 0.0, 1.0
         lift *= model.up[model.link_count + ends].prod()
 
-        def apart(terminals: Ints, sources: Ints = ends[:0], sinks: Ints = ends[:0]) -> float:
-            asked = replace(model, ends=Ends(terminals, sources, sinks), up=up, down=down)
-            return lift * solve_model(asked, self._quiet).unreliability * (1 + NOISE)
+        def parted(question: str, asked: Ends) -> float:
+            if question not in self._refused:
+                try:
+                    own = replace(model, ends=asked, up=up, down=down)
+                    return lift * solve_model(own, self.plans.part()).unreliability * (1 + NOISE)
+                except TooLargeError:
+                    self.budget.check()
+                    self._refused.add(question)
+            return lift * (1 + NOISE)
 
+        apart = parted("from each other", Ends(ends))
         if self.objective.demand is not None:
             # The last new link on a customer's route is enough alone, or has both ends cut off.
-            neither = apart(ends[:0], model.ends.sources, ends)
-            return self.objective.total * min(neither, apart(ends))
+            neither = parted("from the sources", Ends(ends[:0], model.ends.sources, ends))
+            return self.objective.total * min(neither, apart)
         alone = self.outcomes(np.arange(len(candidates))[None] == row)[0, 0]
-        return max(apart(ends) - (self.before[0] - alone), 0.0) + NOISE * self.before[0]
+        return max(apart - (self.before[0] - alone), 0.0) + NOISE * self.before[0]
