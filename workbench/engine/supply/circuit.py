@@ -7,26 +7,32 @@ a probability an expected loss. Toward the components' rates of failing, it make
 from __future__ import annotations
 
 from dataclasses import dataclass
-from importlib.util import find_spec
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.engine.joins.connections import Connections
+from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END
+from workbench.engine.joins.reaching import Reaching
+from workbench.engine.joins.recording import record
+from workbench.engine.planning.tree_cost import Numbers
+from workbench.engine.planning.trees import plan_tree
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.supply.guesses import Guesses
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Floats, Ints
 
-Products = NDArray[np.int32]
+Products = NDArray[np.uint32]
 
 _PRODUCTS_AT_ONCE = 1 << 23
 _SECONDS_PER_PRODUCT = 3e-9
+_PASSES_IN_JOINS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Row c is the sum of row a times row b, over the columns (a, b, c) of `products`.
+    """Row c is the sum of row a times row b, over all the `products` (a, b, c).
 
     Table t has the rows `starts[t]` to `starts[t + 1]` - 1. The leaves come first, and the last row
     is the root. Join j has the tables `sides[j]` and the products `ends[j]` to `ends[j + 1]` - 1.
@@ -40,38 +46,32 @@ class Circuit:
     @classmethod
     def of(cls, guesses: Guesses, directed: bool, budget: Budget, patience: float) -> Circuit:
         """Refuses at once if the forecast is more than `patience` seconds."""
-        if directed or not find_spec("workbench.engine.joins"):
-            raise OutOfMemory(f"There is no exact method for this network. {budget.advice}")
-        from workbench.engine.joins.connections import Connections
-        from workbench.engine.joins.leaves import Leaves
-        from workbench.engine.joins.recording import record
-        from workbench.engine.planning.trees import plan_tree
-
-        leaves = [Leaves(*kind) for kind in guesses.leaves]
-        specification = Connections(guesses.vertex_count, leaves, source=guesses.hub)
+        kind = Reaching if directed else Connections
+        specification = kind(guesses.vertex_count, guesses.leaves, source=guesses.hub)
         tree = plan_tree(specification.outline, budget)
         if tree is None:
             raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")
-        require_patience(tree.seconds, patience, budget)
+        require_patience(_PASSES_IN_JOINS * tree.seconds, patience, budget)
         recording = record(specification, tree, budget)
-        joins = recording.joins
-        sizes = np.r_[np.diff(recording.leaf_starts), [join.size for join in joins]]
-        starts = np.r_[0, sizes.cumsum()].astype(np.int64)
-        sides = np.array([(join.left, join.right) for join in joins], np.int64).reshape(-1, 2)
-        triples = [join.triples() for join in joins]
-        ends = np.r_[0, np.cumsum([len(triple[0]) for triple in triples])].astype(np.int64)
-        budget.reserve(28 * ends[-1] + 32 * starts[-1])
-        products = np.empty((3, ends[-1]), np.int32)
-        tables = (*sides.T, np.arange(len(sizes) - len(joins), len(sizes)))
-        for side, row in enumerate(products if joins else ()):
-            np.concatenate([triple[side] for triple in triples], out=row)
-            row += np.repeat(starts[tables[side]].astype(np.int32), np.diff(ends))
-        return cls(products, starts, sides, ends)
+        joins, leaf_starts = recording.joins, recording.leaf_starts
+        starts = np.r_[leaf_starts, leaf_starts[-1] + np.cumsum([join.size for join in joins])]
+        sides = np.array([(join.left, join.right) for join in joins])
+        offsets = np.c_[starts[sides], starts[len(leaf_starts) - 1 : -1]]
+        if starts[-1] >= 2**32:
+            raise OutOfMemory(f"The tables have too many rows. {budget.advice}")
+        budget.reserve(16 * recording.pairs + 32 * starts[-1])
+        # Room that is left over for the pairs that cannot happen is never touched.
+        products, ends = np.empty((recording.pairs, 3), np.uint32), [0]
+        for join, own in zip(joins, offsets, strict=True):
+            budget.check()
+            pairs = join.left_rows, join.right_rows, join.tiles, join.targets
+            ends.append(_unroll(*pairs, own, products, ends[-1]))
+        return cls(products[: ends[-1]], starts, sides, np.array(ends))
 
     @property
     def seconds(self) -> float:
         """A forecast for one pass."""
-        return _SECONDS_PER_PRODUCT * self.products.shape[1]
+        return _SECONDS_PER_PRODUCT * len(self.products)
 
     def forward(self, weights: Floats, slopes: Floats, budget: Budget) -> Floats:
         """The value and the slope of every row, from those of the leaves' rows."""
@@ -92,7 +92,7 @@ class Circuit:
         return outside
 
     def _stretches(self) -> list[tuple[int, int]]:
-        count, step = self.products.shape[1], _PRODUCTS_AT_ONCE
+        count, step = len(self.products), _PRODUCTS_AT_ONCE
         return [(first, min(first + step, count)) for first in range(0, count, step)]
 
 
@@ -102,9 +102,28 @@ def require_patience(seconds: float, patience: float, budget: Budget) -> None:
 
 
 @kernel
+def _unroll(
+    left_rows: Numbers, right_rows: Numbers, tiles: Ints, targets: Numbers, offsets: Ints,
+    products: Products, at: int,
+) -> int:  # fmt: skip
+    """Write one join's products from `at` on, and return where they end."""
+    for tile in range(len(tiles)):
+        pair = tiles[tile, FIRST]
+        for few in range(tiles[tile, FEW], tiles[tile, FEW_END]):
+            for many in range(tiles[tile, MANY], tiles[tile, MANY_END]):
+                if targets[pair] >= 0:
+                    products[at, 0] = offsets[0] + (left_rows[many] if len(left_rows) else many)
+                    products[at, 1] = offsets[1] + (right_rows[few] if len(right_rows) else few)
+                    products[at, 2] = offsets[2] + targets[pair]
+                    at += 1
+                pair += 1
+    return at
+
+
+@kernel
 def _forward(products: Products, first: int, last: int, values: Floats) -> None:
     for i in range(first, last):
-        a, b, c = np.uint32(products[0, i]), np.uint32(products[1, i]), np.uint32(products[2, i])
+        a, b, c = products[i, 0], products[i, 1], products[i, 2]
         x, dx, y, dy = values[a, 0], values[a, 1], values[b, 0], values[b, 1]
         values[c, 0] += x * y
         values[c, 1] += x * dy + dx * y
@@ -113,7 +132,7 @@ def _forward(products: Products, first: int, last: int, values: Floats) -> None:
 @kernel
 def _backward(products: Products, first: int, last: int, values: Floats, outside: Floats) -> None:
     for i in range(last - 1, first - 1, -1):
-        a, b, c = np.uint32(products[0, i]), np.uint32(products[1, i]), np.uint32(products[2, i])
+        a, b, c = products[i, 0], products[i, 1], products[i, 2]
         x, dx, y, dy = values[a, 0], values[a, 1], values[b, 0], values[b, 1]
         z, dz = outside[c, 0], outside[c, 1]
         outside[a, 0] += z * y

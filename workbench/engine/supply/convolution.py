@@ -133,19 +133,19 @@ def _by_result(
     """One join's pairs (a, b), sorted by their result and then by a; and each result's first."""
     free, first = np.zeros(a_rows + 1, np.int64), np.zeros(c_rows + 2, np.int64)
     for i in range(begin, end):
-        free[products[column, i] - a_start + 1] += 1
-        first[products[2, i] - c_start + 2] += 1
+        free[products[i, column] - a_start + 1] += 1
+        first[products[i, 2] - c_start + 2] += 1
     for counts in (free, first):
         for i in range(1, len(counts)):
             counts[i] += counts[i - 1]
     order, pairs = np.zeros(end - begin, np.int64), np.zeros((end - begin, 2), np.int64)
     for i in range(begin, end):
-        order[free[products[column, i] - a_start]] = i
-        free[products[column, i] - a_start] += 1
+        order[free[products[i, column] - a_start]] = i
+        free[products[i, column] - a_start] += 1
     for i in order:
-        result = products[2, i] - c_start + 1
-        pairs[first[result], 0] = products[column, i] - a_start
-        pairs[first[result], 1] = products[1 - column, i] - b_start
+        result = products[i, 2] - c_start + 1
+        pairs[first[result], 0] = products[i, column] - a_start
+        pairs[first[result], 1] = products[i, 1 - column] - b_start
         first[result] += 1
     return pairs, first[:-1]
 

@@ -14,9 +14,10 @@ from itertools import product
 
 import numpy as np
 
+from workbench.engine.joins.leaves import Leaves
 from workbench.engine.supply.simulation import reached
 from workbench.model.failures import FailureModel
-from workbench.model.problem import Floats, Ints
+from workbench.model.problem import Floats
 
 #: What a row says of its leaf's component.
 UP, DOWN, EITHER = 0, 1, 2
@@ -41,6 +42,8 @@ class Guesses:
         self.hub, self.vertex_count = model.node_count, model.node_count + 1
         self.has_route = reached(model, np.ones(len(model.up), np.bool_))
         self._leaves: dict[_Rows, list[tuple[int, ...]]] = defaultdict(list)
+        # A tree needs two leaves and the hub, even where the network has nothing to decide.
+        self._leaves[_HUB_ROWS] += [(-1, self.hub)] * 2
         struck = self._add_groups(model)
         links, sources = model.link_count, set(model.ends.sources.tolist())
         fallible = model.fallible[model.nodes].tolist()
@@ -85,11 +88,11 @@ class Guesses:
         return self.vertex_count - 1
 
     def _number_rows(self, model: FailureModel) -> None:
-        self.leaves: list[tuple[Ints, Ints]] = []
+        self.leaves: list[Leaves] = []
         columns = [np.empty((3, 0), np.int64)]
         for rows, listed in self._leaves.items():
             table, marks = np.array(listed), np.array([marks for marks, _ in rows])
-            self.leaves.append((np.ascontiguousarray(table[:, 1:]), marks))
+            self.leaves.append(Leaves(np.ascontiguousarray(table[:, 1:]), marks))
             states = [state for _, state in rows]
             columns.append(
                 np.reshape(np.broadcast_arrays(table[:, :1], states, marks[:, 0]), (3, -1))
@@ -101,6 +104,7 @@ class Guesses:
         self._literal = self.state * len(model.up) + np.maximum(self.component, 0)
 
 
+_HUB_ROWS: _Rows = (((_SERVED,), EITHER),)
 _GROUP_ROWS: _Rows = (((_SPARED,), UP), ((_STRUCK,), DOWN))
 _OR_ROWS: _Rows = tuple(
     ((a, b, _STRUCK if _STRUCK in (a, b) else _SPARED), EITHER)
