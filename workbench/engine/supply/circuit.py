@@ -80,6 +80,7 @@ class Circuit:
         for first, last in self._stretches():
             budget.check()
             _forward(self.products, first, last, values)
+        assert abs(values[-1, 0] - 1) < 1e-6, "one guess survives for each state"
         return values
 
     def backward(self, values: Floats, budget: Budget) -> Floats:

@@ -49,12 +49,12 @@ class Guesses:
         fallible = model.fallible[model.nodes].tolist()
         kinds: list[_Kind] = []
         for node, has_route in enumerate(self.has_route.tolist()):
-            cause, fed = struck.get(links + node, ()), node in sources
+            cause, fed = struck.get(links + node, ()) * has_route, node in sources
             fails = has_route and (fallible[node] or bool(cause))
             kinds.append((_SERVED,) * has_route + (_OUT,) * (not fed) + (_FAILED,) * fails)
             if kinds[node] != (_SERVED,):
                 rows = _node_rows(kinds[node], fed, bool(cause))
-                self._leaves[rows].append((links + node, node, *(self.hub,) * fed, *cause))
+                self._leaves[rows].append((links + node, *(self.hub,) * fed, node, *cause))
         vertex = [self.hub if kind == (_SERVED,) else node for node, kind in enumerate(kinds)]
         for link, (u, v) in enumerate(zip(model.tails.tolist(), model.heads.tolist(), strict=True)):
             useless = vertex[u] == vertex[v] or (model.directed and v in sources)
@@ -95,12 +95,13 @@ class Guesses:
             self.leaves.append(Leaves(np.ascontiguousarray(table[:, 1:]), marks))
             states = [state for _, state in rows]
             columns.append(
-                np.reshape(np.broadcast_arrays(table[:, :1], states, marks[:, 0]), (3, -1))
+                np.reshape(np.broadcast_arrays(table[:, :1], states, (marks == _SERVED).sum(axis=1)), (3, -1))
             )
-        self.component, self.state, mark = np.hstack(columns)
+        self.component, self.state, served = np.hstack(columns)
         own = (model.link_count <= self.component) & (self.component < model.first_group)
         self.node = np.where(own, self.component - model.link_count, -1)
-        self.cut_off = own & (mark < 0)
+        # In a source's leaf, the hub is served in any case.
+        self.cut_off = own & (served == np.isin(self.node, model.ends.sources))
         self._literal = self.state * len(model.up) + np.maximum(self.component, 0)
 
 
@@ -114,14 +115,13 @@ _OR_ROWS: _Rows = tuple(
 
 @cache
 def _node_rows(kind: _Kind, is_source: bool, in_group: bool) -> _Rows:
-    """Over the node, then the hub if it is a source, then what strikes it."""
+    """Over the hub if the node is a source, then the node, then what strikes it."""
     hub = (0,) * is_source
     if _FAILED not in kind:
-        causes = [(_SPARED,), (_STRUCK,)] if in_group else [()]
-        return tuple(((mark, *cause), EITHER) for mark in kind for cause in causes)
+        return tuple(((mark,), EITHER) for mark in kind)
     spared = (_SPARED,) * in_group
-    rows = [((mark, *hub, *spared), DOWN if mark == _FAILED else UP) for mark in kind]
-    return (*rows, *[((_FAILED, *hub, _STRUCK), EITHER)] * in_group)
+    rows = [((*hub, mark, *spared), DOWN if mark == _FAILED else UP) for mark in kind]
+    return (*rows, *[((*hub, _FAILED, _STRUCK), EITHER)] * in_group)
 
 
 @cache
