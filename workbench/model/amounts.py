@@ -21,22 +21,30 @@ HOURS_A_YEAR = 8760.0
 _ABSENT = object()
 
 
-def require_amount(what: str, value: Any) -> float:
-    if not is_number(value) or value != value or not 0 <= value < math.inf:
-        raise InputError(f"{what} must be a finite number, 0 or more, not {as_shown(value)}.")
+def require_amount(what: str, value: Any, unbounded: bool = False) -> float:
+    """Infinity passes only if the amount is `unbounded`, as the MTBF of what never fails."""
+    if not is_number(value) or value != value or value < 0 or (value == math.inf and not unbounded):
+        kind = "number" if unbounded else "finite number"
+        raise InputError(f"{what} must be a {kind}, 0 or more, not {as_shown(value)}.")
     return float(value)
 
 
-def amounts(components: Components, argument: str, given: Any, optional: bool = False) -> Floats:
+def amounts(
+    components: Components,
+    argument: str,
+    given: Any,
+    optional: bool = False,
+    unbounded: bool = False,
+) -> Floats:
     """One checked number for each component. If they are `optional`, NaN stands for none."""
     if is_number(given):
-        return np.full(len(components), require_amount(argument, given))
+        return np.full(len(components), require_amount(argument, given, unbounded))
     values = components.lookup(argument, given, _ABSENT if optional else None)
     for i, value in enumerate(values):
         if value is _ABSENT:
             values[i] = math.nan
         elif type(value) not in (float, int) or not 0 <= value < math.inf:
-            values[i] = require_amount(f"{argument} of {components.describe(i)}", value)
+            values[i] = require_amount(f"{argument} of {components.describe(i)}", value, unbounded)
     return np.array(values, dtype=np.float64)
 
 

@@ -25,14 +25,19 @@ _SECONDS_PER_CASE = 1e-4
 class ExactSupply:
     """Any link and any fallible node may later have any probability. Exclusive groups keep theirs.
 
-    Work that is forecast to take more than `patience` seconds is refused.
+    Work that is forecast to take more than `patience` seconds is refused. Where the passes will
+    be many or dear, more `effort` in planning pays.
     """
 
-    def __init__(self, model: FailureModel, budget: Budget, patience: float = math.inf) -> None:
+    def __init__(
+        self, model: FailureModel, budget: Budget, patience: float = math.inf, effort: float = 1.0
+    ) -> None:
         self.model, self._patience = model, patience
         self._states = [state for state in possible_states(model) if state[0]]
         self._guesses = Guesses(model.without_exclusive_groups())
-        self._circuit = Circuit.of(self._guesses, model.directed, budget, patience)
+        self._circuit = Circuit.of(
+            self._guesses, model.directed, budget, patience, effort * (2 + len(self._states)) / 3
+        )
         self._afford(3 * self._circuit.seconds, budget)
 
     def nodes(

@@ -91,18 +91,22 @@ class Method:
         self.seed, self.executor = require_seed(seed), require_executor(executor)
 
     def exactly(
-        self, model: FailureModel, work: Callable[[ExactSupply], Answer], budget: Budget
+        self,
+        model: FailureModel,
+        work: Callable[[ExactSupply], Answer],
+        budget: Budget,
+        effort: float = 1.0,
     ) -> Answer | None:
         """The exact answer, or None if it is for simulation."""
         if self.name == "exact":
-            return work(ExactSupply(model, budget))
+            return work(ExactSupply(model, budget, effort=effort))
         if self.name == "auto":
             seconds = budget.seconds
             budget.seconds *= 0.75  # the rest is kept for simulation
             patience = _PATIENCE if seconds == math.inf else budget.seconds
             try:
                 with suppress(TooLargeError):
-                    return work(ExactSupply(model, budget, patience))
+                    return work(ExactSupply(model, budget, patience, effort))
             finally:
                 budget.seconds = seconds
         return None

@@ -37,6 +37,7 @@ _ADVICE = f"A smaller largest= or a coarser resolution= saves work, and {ADVICE}
 # A level such as 0.99 has lost some digits of its complement.
 _TIE = 1e-9
 _FEWEST_SEEN = 10
+_STEPS_PER_EFFORT = 30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -187,7 +188,8 @@ def outage_distribution(
             masses, excess = plan.distribution(grid.steps, grid.limit, budget)
             return masses, excess, plan.nodes(model.up, model.down, budget)[1]
 
-        sample, found = None, how.exactly(model, exactly, budget)
+        effort = 1 + grid.limit / _STEPS_PER_EFFORT
+        sample, found = None, how.exactly(model, exactly, budget, effort)
         if found is None:
             sample, found = _simulated(question, grid, how, budget)
         counts, excess, cut_off = found

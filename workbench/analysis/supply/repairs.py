@@ -96,9 +96,10 @@ def _adopt(
     for row, (name, source) in enumerate(zip(("mtbf", "mttr"), given, strict=True)):
         if source is not None or carried(components, name):
             source = name if source is None else source
-            times[row] = amounts(components, prefix + name, source, optional=True)
+            times[row] = amounts(components, prefix + name, source, True, unbounded=name == "mtbf")
     if prefix and np.isscalar(given[1]) and not isinstance(given[1], str) and given[0] is not None:
         times[1, np.isnan(times[0])] = np.nan  # one repair time, for those nodes that fail
+    times[1, times[0] == np.inf] = 0.0  # what never fails needs no repair time
     lacking = np.isnan(times)
     for i in np.flatnonzero((lacking[0] != lacking[1]) & asked)[:1].tolist():
         has, lacks = ("mttr", "mtbf") if lacking[0, i] else ("mtbf", "mttr")
@@ -111,7 +112,7 @@ def _adopt(
         if mtbf + mttr == 0:
             raise InputError(f"The mtbf and the mttr of {components.describe(i)} are both 0.")
         if mtbf + mttr > 0 and (asked or not stored):
-            data.update(p=mtbf / (mtbf + mttr), q=mttr / (mtbf + mttr))
+            data.update(p=mtbf / (mtbf + mttr) if mttr else 1.0, q=mttr / (mtbf + mttr))
         elif asked and not stored and not prefix and given[0] is not None:
             raise InputError(f"The {components.describe(i)} has no mtbf and no mttr.")
     return times

@@ -44,11 +44,13 @@ class Circuit:
     ends: Ints
 
     @classmethod
-    def of(cls, guesses: Guesses, directed: bool, budget: Budget, patience: float) -> Circuit:
+    def of(
+        cls, guesses: Guesses, directed: bool, budget: Budget, patience: float, effort: float
+    ) -> Circuit:
         """Refuses at once if the forecast is more than `patience` seconds."""
         kind = Reaching if directed else Connections
         specification = kind(guesses.vertex_count, guesses.leaves, source=guesses.hub)
-        tree = plan_tree(specification.outline, budget)
+        tree = plan_tree(specification.outline, budget, effort)
         if tree is None:
             raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")
         require_patience(_PASSES_IN_JOINS * tree.seconds, patience, budget)

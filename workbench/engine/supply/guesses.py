@@ -95,7 +95,10 @@ class Guesses:
             self.leaves.append(Leaves(np.ascontiguousarray(table[:, 1:]), marks))
             states = [state for _, state in rows]
             columns.append(
-                np.reshape(np.broadcast_arrays(table[:, :1], states, (marks == _SERVED).sum(axis=1)), (3, -1))
+                np.reshape(
+                    np.broadcast_arrays(table[:, :1], states, (marks == _SERVED).sum(axis=1)),
+                    (3, -1),
+                )
             )
         self.component, self.state, served = np.hstack(columns)
         own = (model.link_count <= self.component) & (self.component < model.first_group)
