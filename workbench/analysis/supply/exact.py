@@ -20,6 +20,7 @@ from workbench.model.problem import Floats, Ints
 # A difference this small, relative to its terms, is round-off.
 _NOISE = 1e-13
 _SECONDS_PER_CASE = 1e-4
+_WORK_AT_ONCE = 1 << 21
 
 
 class ExactSupply:
@@ -39,6 +40,11 @@ class ExactSupply:
             self._guesses, model.directed, budget, patience, effort * (2 + len(self._states)) / 3
         )
         self._afford(3 * self._circuit.seconds, budget)
+
+    @property
+    def work(self) -> int:
+        """The products that each pass visits."""
+        return len(self._circuit.products)
 
     def nodes(
         self, up: Floats, down: Floats, budget: Budget, rates: Floats | None = None
@@ -64,14 +70,14 @@ class ExactSupply:
 
     def unserved(self, up: Floats, down: Floats, demand: Floats, budget: Budget) -> float | Floats:
         """The expected demand cut off; or one for each row, if `up` and `down` have rows."""
-        losses, found = self._at_rows(demand), []
-        for chances in zip(np.atleast_2d(up), np.atleast_2d(down), strict=True):
-            total = 0.0
-            for chance, _, weights in self._cases(*chances, budget):
-                whole, lost = self._circuit.forward(weights, weights * losses, budget)[-1]
-                total += chance * lost / whole
-            found.append(total)
-        return np.array(found) if up.ndim > 1 else float(found[0])
+        ups, downs, losses = np.atleast_2d(up), np.atleast_2d(down), self._at_rows(demand)
+        found = np.zeros(len(ups))
+        step = max(1, _WORK_AT_ONCE // (self.work + len(losses)))
+        for first in range(0, len(ups), step):
+            rows = slice(first, first + step)
+            for chance, _, weights in self._cases(ups[rows].T, downs[rows].T, budget):
+                found[rows] += chance * self._circuit.means(weights, losses, budget)
+        return found if up.ndim > 1 else float(found[0])
 
     def conditionals(
         self, up: Floats, down: Floats, demand: Floats, budget: Budget

@@ -32,9 +32,7 @@ def register(subparsers: Any) -> None:
         description="This is connectivity: no power flow, pressure, protection or switching time.",
     )
     add_network(parser)
-    parser.add_argument(
-        "--sources", dest="terminals", nargs="+", metavar="NODE", help="left out, the network's own"
-    )
+    parser.add_argument("--sources", nargs="+", metavar="NODE", help="left out, the network's own")
     options.add_probabilities(parser)
     group = parser.add_argument_group("amounts, each a number or an attribute's name")
     for name, meaning in _AMOUNTS.items():
@@ -74,9 +72,9 @@ def run(arguments: argparse.Namespace) -> None:
     for name in given.keys() & ({"customers"} if outages else {"resolution", "largest"}):
         raise InputError(f"--{name} does not apply to --table {arguments.table}.")
     G = open_network(arguments)
-    if arguments.terminals is None and not G.graph.get("sources"):
+    if arguments.sources is None and not G.graph.get("sources"):
         raise InputError("The network names no sources. Give --sources.")
-    sources = arguments.terminals and options.terminals(G, arguments)
+    sources = arguments.sources and options.nodes(G, arguments.sources)
     analyse: Any = wb.outage_distribution if outages else wb.supply
     limits = options.limits(arguments)
     result = analyse(G, sources, **options.probabilities(arguments), **given, **limits)

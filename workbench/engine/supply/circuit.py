@@ -85,6 +85,15 @@ class Circuit:
         assert abs(values[-1, 0] - 1) < 1e-6, "one guess survives for each state"
         return values
 
+    def means(self, weights: Floats, losses: Floats, budget: Budget) -> Floats:
+        """For each column of weights, the expected sum of the leaves' rows' losses."""
+        if weights.shape[1] == 1:
+            whole, lost = self.forward(weights[:, 0], weights[:, 0] * losses, budget)[-1]
+            return np.array([lost / whole])
+        found, values = np.empty(weights.shape[1]), np.empty((self.starts[-1], 2))
+        _means(self.products, np.ascontiguousarray(weights.T), losses, values, found)
+        return found
+
     def backward(self, values: Floats, budget: Budget) -> Floats:
         """The derivative of the root by each row, and its slope."""
         outside = np.zeros_like(values)
@@ -130,6 +139,18 @@ def _forward(products: Products, first: int, last: int, values: Floats) -> None:
         x, dx, y, dy = values[a, 0], values[a, 1], values[b, 0], values[b, 1]
         values[c, 0] += x * y
         values[c, 1] += x * dy + dx * y
+
+
+@kernel
+def _means(
+    products: Products, weights: Floats, losses: Floats, values: Floats, found: Floats
+) -> None:
+    for i in range(len(weights)):
+        for row in range(len(values)):
+            weight = weights[i, row] if row < len(losses) else 0.0
+            values[row, 0], values[row, 1] = weight, weight * losses[row] if weight else 0.0
+        _forward(products, 0, len(products), values)
+        found[i] = values[-1, 1] / values[-1, 0]
 
 
 @kernel

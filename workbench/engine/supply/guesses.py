@@ -65,7 +65,7 @@ class Guesses:
         self._number_rows(model)
 
     def weights(self, up: Floats, down: Floats, either: float = 1.0) -> Floats:
-        return np.concatenate((up, down, np.full(len(up), either)))[self._literal]
+        return np.concatenate((up, down, np.full_like(up, either)))[self._literal]
 
     def _add_groups(self, model: FailureModel) -> dict[int, tuple[int, ...]]:
         """For each member of groups, one vertex that says whether any of them strikes."""
