@@ -78,7 +78,11 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
     group.add_argument("--separator", metavar="MARK", help="what stands between cells, or tab")
     group.add_argument("--quote", metavar="MARK", help="the quotation mark, or '' for none")
-    group.add_argument("--tolerance", type=float, help="join the ends of lines that are this close")
+    group.add_argument(
+        "--tolerance",
+        type=float,
+        help="join the ends of lines that are this close: in metres, or a plane's own unit",
+    )
 
 
 def _add_deriving(group: argparse._ArgumentGroup) -> None:

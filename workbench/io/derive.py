@@ -5,18 +5,16 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import networkx as nx
 
 from workbench.io.account import account_of, attach
+from workbench.model.amounts import Amount, amounts, carried, require_amount
 from workbench.model.components import Components
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Network
 from workbench.model.probability import is_number, require_probability
-
-#: A number, the name of an attribute, or a mapping by link or by node.
-Amount: TypeAlias = float | str | Mapping[Any, float]
 
 # topohub's radius, so that lengths measured here agree with the catalogue's.
 _EARTH_RADIUS_KM = 6372.8
@@ -59,7 +57,7 @@ def with_p_from_length(
     """
     if require_probability("availability", availability) == 0:
         raise InputError("availability must be above 0.")
-    if _amount("per_km", per_km) == 0:
+    if require_amount("per_km", per_km) == 0:
         raise InputError("per_km must be above 0.")
     network = Network(G)
     if isinstance(length, str) and length == "length":
@@ -93,8 +91,11 @@ def with_p_from_mtbf(
     ups, downs = _amounts(links, "mtbf", mtbf), _amounts(links, "mttr", mttr)
     for i, times in enumerate(zip(ups, downs, strict=True)):
         _store_availability(links, i, *times)
-    ups, downs = _node_times(nodes, "mtbf", node_mtbf), _node_times(nodes, "mttr", node_mttr)
-    for i, (up, down) in enumerate(zip(ups, downs, strict=True)):
+    node_ups, node_downs = (
+        _node_times(nodes, "mtbf", node_mtbf),
+        _node_times(nodes, "mttr", node_mttr),
+    )
+    for i, (up, down) in enumerate(zip(node_ups, node_downs, strict=True)):
         if up is not None and down is not None:
             _store_availability(nodes, i, up, down)
         elif up is not None or (down is not None and not is_number(node_mttr)):
@@ -132,7 +133,7 @@ def with_capacities(G: nx.Graph, missing: Amount | None = None) -> nx.Graph:
     if isinstance(missing, str):
         require_choice("missing", missing, _FILLS)
         known = [
-            _amount(f"The capacity of {links.describe(i)}", data["capacity"])
+            require_amount(f"The capacity of {links.describe(i)}", data["capacity"])
             for i, data in enumerate(links.attributes)
             if data.get("capacity") is not None
         ]
@@ -143,7 +144,9 @@ def with_capacities(G: nx.Graph, missing: Amount | None = None) -> nx.Graph:
     for i in gaps:
         if given[i] == "":
             raise InputError(f"No capacity for {links.describe(i)}: it is not in the mapping.")
-        links.attributes[i]["capacity"] = _amount(f"The capacity of {links.describe(i)}", given[i])
+        links.attributes[i]["capacity"] = require_amount(
+            f"The capacity of {links.describe(i)}", given[i]
+        )
     network.attributes["capacity_note"] = (
         f"The capacities of {len(gaps):,} of the {len(links):,} links are assumed."
     )
@@ -194,29 +197,16 @@ def _on_globe(network: Network, link: int, node: int) -> tuple[float, float]:
     )
 
 
-def _amount(what: str, value: Any) -> float:
-    never_fails = "mtbf" in what.split()[0] and is_number(value) and value == math.inf
-    if not (never_fails or (is_number(value) and 0 <= value < math.inf)):
-        raise InputError(f"{what} must be a finite number, 0 or more, not {value!r}.")
-    return float(value)
+def _amounts(components: Components, argument: str, given: Any) -> list[float]:
+    return amounts(components, argument, given, unbounded=argument == "mtbf").tolist()
 
 
-def _amounts(components: Components, argument: str, given: Any, default: Any = None) -> list[Any]:
-    """One checked number for each component; None where the default stood in."""
-    if is_number(given):
-        return [_amount(argument, given)] * len(components)
-    return [
-        None
-        if value is default is not None
-        else _amount(f"{argument} of {components.describe(i)}", value)
-        for i, value in enumerate(components.lookup(argument, given, default))
-    ]
-
-
-def _node_times(nodes: Components, name: str, given: Amount | None) -> list[Any]:
-    if given is None and not any(name in data for data in nodes.attributes):
+def _node_times(nodes: Components, name: str, given: Amount | None) -> list[float | None]:
+    if given is None and not carried(nodes, name):
         return [None] * len(nodes)
-    return _amounts(nodes, f"node_{name}", name if given is None else given, default=object())
+    given = name if given is None else given
+    times = amounts(nodes, f"node_{name}", given, optional=True, unbounded=name == "mtbf")
+    return [None if math.isnan(time) else time for time in times.tolist()]
 
 
 def _store_availability(components: Components, index: int, up: float, down: float) -> None:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
@@ -52,15 +50,3 @@ def cancellable(items: Iterable[_Item]) -> Iterator[_Item]:
     while batch := list(islice(remaining, _ITEMS_BETWEEN_CHECKS)):
         budget.check()
         yield from batch
-
-
-@contextmanager
-def bulk_allocation() -> Iterator[None]:
-    """Pause the cycle collector, which would scan a growing graph again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

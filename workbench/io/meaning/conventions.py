@@ -122,6 +122,8 @@ def _adopt(columns: Columns, recognise: bool) -> None:
                 options.warnings.append(f"No attribute was taken as {prefix}{role}. {error}")
     if recognise:
         warn_of_unused_probability(header, {*settled, *values}, prefix, options)
+    if prefix and recognise and "pos" in header:
+        options.use("pos", "position")
     if prefix:
         merge_positions(values, columns.draft.graph)
     store(columns.records, values)
