@@ -28,8 +28,8 @@ class Trials:
         self._quiet = budget.part()
         self._synergy = np.full(len(candidates), np.nan)
         self._refused: set[str] = set()
+        self.before = objective.outcome(self._quiet)
         self.plans = SharedPlans(objective, candidates, self._quiet)
-        self.before = self.outcomes(np.zeros((1, len(candidates)), dtype=np.bool_))[0]
 
     def outcomes(self, sets: Flags) -> Floats:
         """For each set, the loss and what is kept."""
