@@ -120,16 +120,16 @@ def _centres(centres: Any, stem: str) -> tuple[list[Any], list[str], list[Any]]:
 def _each(argument: str, given: Any, keys: list[Any]) -> list[Any]:
     if given is None:
         raise InputError(f"Give the discs a {argument}: a number, or one for each.")
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if is_number(given) or isinstance(given, str) or not hasattr(given, "__iter__"):
         return [given] * len(keys)
-    by_key = isinstance(given, Mapping) or (hasattr(given, "items") and list(given.keys()) != keys)  # type: ignore[attr-defined]
-    values = dict(given.items()) if by_key else list(given)  # type: ignore[attr-defined]
-    if by_key:
-        for key in (key for key in keys if key not in values):
+    # A table's own column goes by position, since its labels may repeat.
+    if isinstance(given, Mapping) or (hasattr(given, "keys") and list(given.keys()) != keys):
+        for key in (key for key in keys if key not in given):
             raise InputError(f"{argument} has no value for the disc {key!r}.")
-        return [values[key] for key in keys]
+        return [given[key] for key in keys]
+    values = list(given)
     if len(values) != len(keys):
         raise InputError(
             f"There are {len(keys):,} discs, but {len(values):,} values of {argument}."
         )
-    return list(values)
+    return values

@@ -115,9 +115,8 @@ class Search:
         bounds = [math.inf]
         for branch in self._open:
             costs, gains = self._knapsack(branch.free, branch.gains)
-            more = max(
-                np.interp(branch.base - _over(loss), gains, costs), self._cost[branch.free].min()
-            )
+            more = np.interp(branch.base - _over(loss), gains, costs)
+            more = max(more, self._cost[branch.free].min())
             bounds.append(float(self._cost[branch.built].sum() + more))
         return min(bounds)
 
@@ -158,11 +157,8 @@ class Search:
             floor = float(self._losses(self._trials.outcomes(everything[None]))[0])
             branch = branch._replace(floor=floor)
             keep &= self._promising(branch)
-        return (
-            branch._replace(free=branch.free[keep], gains=branch.gains[keep])
-            if keep.any()
-            else None
-        )
+        narrowed = branch._replace(free=branch.free[keep], gains=branch.gains[keep])
+        return narrowed if keep.any() else None
 
     def _promising(self, branch: Branch) -> Flags:
         costs, losses = self._targets[self._targets[:, 1] > branch.floor].T[:, :, None]
@@ -175,9 +171,8 @@ class Search:
         paid = self._by_worth(free, gains)
         paid = paid[self._cost[free[paid]] > 0]
         gratis = gains[self._cost[free] == 0].sum()
-        return np.append(0.0, self._cost[free[paid]]).cumsum(), np.append(
-            gratis, gains[paid]
-        ).cumsum()
+        costs = np.append(0.0, self._cost[free[paid]])
+        return costs.cumsum(), np.append(gratis, gains[paid]).cumsum()
 
     def _by_worth(self, free: Ints, gains: Floats) -> Ints:
         cost = self._cost[free]
@@ -186,10 +181,8 @@ class Search:
 
     def _with_each(self, built: Flags, rows: Ints) -> Floats:
         """The loss with each row built as well, or left out if it is built. All go to the front."""
-        losses, step = (
-            np.empty(len(rows)),
-            int(np.clip(self._trials.plans.too_many, 1, _SETS_AT_ONCE)),
-        )
+        losses = np.empty(len(rows))
+        step = max(1, min(self._trials.plans.too_many, _SETS_AT_ONCE))
         for start in range(0, len(rows), step):
             sets = built ^ (rows[start : start + step, None] == np.arange(len(built)))
             outcomes = self._trials.outcomes(sets)

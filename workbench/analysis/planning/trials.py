@@ -37,9 +37,8 @@ class Trials:
         if len(self._known) * (300 + len(keys[0])) > _MOST_REMEMBERED_BYTES:
             self._known.clear()
         if unknown := [i for i, key in enumerate(keys) if key not in self._known]:
-            self._known.update(
-                zip([keys[i] for i in unknown], self._try(sets[unknown]), strict=True)
-            )
+            for i, outcome in zip(unknown, self._try(sets[unknown]), strict=True):
+                self._known[keys[i]] = outcome
             self.count += len(unknown)
         return np.array([self._known[key] for key in keys])
 

@@ -14,6 +14,8 @@ from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.problem import Floats
 
+_ABSENT: Any = object()
+
 
 class Input(NamedTuple):
     """One draw from `law` is the `argument`, such as "q" or "node_p", of all these components."""
@@ -66,13 +68,13 @@ def separated(
         return given, []
     kind, by_type = components.kind, types is not None and hasattr(given, "items")
     if by_type:
-        assert types is not None
-        values = _by_type(components, argument, dict(given.items()), types)
+        values = _by_type(components, argument, dict(given.items()), types or [])
     elif _is_law(given):
         values = [given] * len(components)
     else:
         values = components.lookup(argument, given, _ABSENT if kind == "node" else None)
     inputs: dict[Any, Input] = {}
+    key: Any
     fixed = {}
     for i, (label, value) in enumerate(zip(components.labels, values, strict=True)):
         if value is not _ABSENT:
@@ -84,7 +86,7 @@ def separated(
         elif shared and types is None and _is_law(given):
             key, name = (None,), f"all {kind}s"
         else:
-            key, name = i, f"{'node ' * (kind == 'node')}{components.name(i)}"  # type: ignore[assignment]
+            key, name = i, f"{'node ' * (kind == 'node')}{components.name(i)}"
         if key not in inputs:
             inputs[key] = _checked(Input(name, argument, value, []))
         elif inputs[key].law is not value:
@@ -109,9 +111,6 @@ def group_inputs(network: Network, given: Any) -> list[Input]:
         component = len(network.links) + len(network.nodes) + group
         inputs.append(_checked(Input(groups.name(group), "group_q", law, [component])))
     return inputs
-
-
-_ABSENT: Any = object()
 
 
 def _by_type(
