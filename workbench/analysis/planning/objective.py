@@ -20,13 +20,16 @@ from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Ints
 from workbench.model.result import Result
-from workbench.model.terminals import Ends
 from workbench.model.text import format_probability
 
 #: Some components, and the probabilities that they are up and down instead.
 Change = tuple[Ints, Floats | float, Floats | float]
 
 _VALUES_AT_ONCE = 1 << 20
+_WORK_AT_ONCE = 1 << 27
+# Many passes repay a longer search for a small plan.
+_PASSES_PER_EFFORT = 50
+_MOST_EFFORT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +111,9 @@ class Objective:
                 up[components, column], down[components, column] = chance
             return up, down
 
-        plan = Plan(replace(self, model=replace(self.model, fallible=fallible)), budget)
+        plan = Plan(
+            replace(self, model=replace(self.model, fallible=fallible)), budget, len(changes)
+        )
         return plan.outcomes(take, len(changes), budget)
 
     def columns(self, count: int) -> tuple[Floats, Floats]:
@@ -117,47 +122,36 @@ class Objective:
 
 
 class Plan:
-    """An objective that is planned once, and then evaluated for many sets of probabilities."""
+    """An objective that is planned once, and then evaluated for about `passes` sets of chances.
 
-    def __init__(self, objective: Objective, budget: Budget) -> None:
-        network, model, demand = objective.network, objective.model, objective.demand
+    `work` is roughly the number of multiplications in one of them.
+    """
+
+    def __init__(self, objective: Objective, budget: Budget, passes: int = 1) -> None:
         self._objective = objective
-        self._supply: ExactSupply | None = None
-        self._terms: list[tuple[float, Structure]] = []
-        if demand is None:
-            self._terms.append((1.0, Structure.planned(network, model, budget)))
-        elif model.directed:
-            # `ExactSupply` takes no one-way links, so each customer is planned alone.
-            customers = np.flatnonzero(demand)
-            for node in customers:
-                own = replace(model, ends=Ends(np.array([node]), model.ends.sources))
-                share = budget.part(memory=budget.memory_limit / len(customers))
-                self._terms.append((demand[node], Structure.planned(network, own, share)))
+        self._plan: Structure | ExactSupply
+        if objective.demand is None:
+            self._plan = Structure.planned(objective.network, objective.model, budget)
         else:
-            self._supply = ExactSupply(model, budget)
-
-    @property
-    def work(self) -> int:
-        """About the multiplications in one evaluation."""
-        if self._supply is not None:
-            return self._supply._circuit.products.shape[1]
-        return sum(structure.work for _, structure in self._terms)
+            effort = float(np.clip(passes / _PASSES_PER_EFFORT, 1, _MOST_EFFORT))
+            self._plan = ExactSupply(objective.model, budget, effort=effort)
+        self.work = self._plan.work
 
     def outcomes(self, take: Take, count: int, budget: Budget) -> Floats:
         """Two rows, with a column for each set: the loss, and what is kept."""
-        demand, found = self._objective.demand, np.zeros((2, count))
-        if self._supply is None or demand is None:
-            for weight, structure in self._terms:
-                works, fails = outcome_columns(*structure.outcomes(take, count, budget)).values()
-                found += weight * np.array([fails, works])
-            return found
-        step = max(1, _VALUES_AT_ONCE // len(self._objective.model.up))
+        if isinstance(self._plan, Structure):
+            works, fails = outcome_columns(*self._plan.outcomes(take, count, budget)).values()
+            return np.array([fails, works])
+        objective, lost = self._objective, np.empty(count)
+        assert objective.demand is not None
+        step = max(
+            1, min(_VALUES_AT_ONCE // len(objective.model.up), _WORK_AT_ONCE // (self.work + 1))
+        )
         for start in range(0, count, step):
             budget.progress(start / count)
             up, down = take(part := slice(start, start + step))
-            found[0, part] = self._supply.unserved(up.T, down.T, demand, budget.part())
-        found[1] = np.maximum(demand.sum() - found[0], 0.0)
-        return found
+            lost[part] = self._plan.unserved(up.T, down.T, objective.demand, budget.part())
+        return np.array([lost, np.maximum(objective.total - lost, 0.0)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ class Trials:
         return np.array([self._known[key] for key in keys])
 
     def _try(self, sets: Flags) -> Floats:
-        if plan := self.plans.holding(sets.any(axis=0)):
+        if plan := self.plans.holding(np.logical_or.reduce(sets)):
             return plan.outcomes(sets, self._quiet)
         if len(sets) > 1:
             return np.concatenate([self._try(half) for half in np.array_split(sets, 2)])

@@ -206,7 +206,8 @@ def _losses(goal: Objective, inputs: list[Input], drawn: Floats, budget: Budget)
         down[components] = np.where(is_up, 1 - values, values)
         return up, down
 
-    return Plan(goal, budget).outcomes(take, drawn.shape[1], budget)[0]
+    draws = drawn.shape[1]
+    return Plan(goal, budget, draws).outcomes(take, draws, budget)[0]
 
 
 def _shares(inputs: list[Input], drawn: Floats, samples: Floats, budget: Budget) -> Floats:

@@ -19,6 +19,7 @@ from workbench.model.budget import Budget
 from workbench.model.errors import InputError, TooLargeError
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, Terminals
+from workbench.model.probability import is_number
 from workbench.model.selection import components_named
 
 _ADVICE = "Use fewer types, or wb.uncertainty, which needs no table."
@@ -45,9 +46,10 @@ def survival_signature(
     `node_types` is the same for nodes alone. Nodes with no type never fail. Nor do the links, if
     none of them has a type, as in a block diagram.
 
-    The index has a level for each type, with the number that are up. Of the `states` with these
-    numbers, `working` keep the terminals connected; both are exact integers. `reliability` is their
-    ratio, the signature itself, and `unreliability` the rest. The table has at most 2^20 rows.
+    The index has a level for each type, in sorted order, with the number that are up. Of the
+    `states` with these numbers, `working` keep the terminals connected; both are exact integers.
+    `reliability` is their ratio, the signature itself, and `unreliability` the rest. The table has
+    at most 2^20 rows.
 
     >>> import networkx as nx, workbench as wb
     >>> G = nx.Graph([("s", "a", {"kind": "cable"}), ("a", "t", {"kind": "cable"})])
@@ -65,7 +67,8 @@ def survival_signature(
     with Budget(time_budget, memory_limit, task="The survival signature", advice=_ADVICE) as budget:
         network = Network(G)
         own = _types(network, types, node_types)
-        names = {name: i for i, name in enumerate(dict.fromkeys(t for t in own if t is not None))}
+        ordered = sorted(set(own) - {None}, key=lambda t: (0, t) if is_number(t) else (1, str(t)))
+        names = {name: i for i, name in enumerate(ordered)}
         kinds = np.array([names.get(name, -1) for name in own], dtype=np.int64)
         sizes = np.bincount(kinds[kinds >= 0]).tolist()
         if (rows := math.prod(size + 1 for size in sizes)) > _MOST_ROWS:
