@@ -63,8 +63,8 @@ def links(G):
     return [(ends((u, v)), data) for u, v, data in G.edges(data=True)]
 
 
-@pytest.mark.filterwarnings("error::workbench.WorkbenchWarning", "ignore:.*that no link names")
 @pytest.mark.filterwarnings("ignore:one_way.csv")  # its columns "status" and "duct" are asked about
+@pytest.mark.filterwarnings("error::workbench.WorkbenchWarning", "ignore:.*that no link names")
 @pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_saved_network_opens_whole(name, suffix):

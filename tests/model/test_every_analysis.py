@@ -249,6 +249,21 @@ def flow(w):
     service(w, "flow", wb.flow_distribution, wb.flow_bounds, lambda x, least: x >= least)
 
 
+@analysis()
+def design(w):
+    u, v, key = link = w.links[0]
+    offer = {"source": u, "target": v, "key": key, "cost": 1, "q": 0.01}
+    d = ask(wb.design, w, w.terminals, [offer], 1)
+    assert d.unreliability == close(w.unreliability(list(w.listed({link: 0.01}))))
+
+
+@analysis()
+def scenarios(w):
+    found = ask(wb.scenarios, w, w.terminals, [{"weight": 0.25, "failed": w.links[:1]}])
+    struck = w.unreliability(list(w.listed({w.links[0]: 1})))
+    assert found.unreliability == close(0.25 * struck + 0.75 * w.unreliability())
+
+
 cached_world = cache(world)
 
 

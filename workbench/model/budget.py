@@ -77,6 +77,7 @@ class Budget:
         self._memory_limit = (
             None if memory_limit is None else _positive("memory_limit", memory_limit, "bytes")
         )
+        self._stated_seconds = self.seconds
         self.task = task
         self.advice = advice
         self._supervisor = _supervisor.get()
@@ -120,6 +121,7 @@ class Budget:
         """A silent budget for one step of this call, within what this one has left."""
         part = Budget(task=self.task, advice=self.advice)
         part.seconds = min(seconds, self.remaining)
+        part._stated_seconds = seconds if seconds < self.remaining else self._stated_seconds
         part._memory_limit = min(memory, self.memory_limit)
         part._supervisor = self._supervisor
         part._shows_progress = False
@@ -131,8 +133,8 @@ class Budget:
             raise Cancelled
         if time.perf_counter() - self._started > self.seconds:
             raise OutOfTime(
-                f"{self.task} did not finish within its time_budget of {self.seconds:.3g} s. "
-                f"{self.advice}"
+                f"{self.task} did not finish within its time_budget of "
+                f"{self._stated_seconds:.3g} s. {self.advice}"
             )
 
     def reserve(self, size: float) -> None:
