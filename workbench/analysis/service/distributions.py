@@ -11,6 +11,7 @@ from workbench.analysis.common.variable_order import Order, resolve_order
 from workbench.analysis.service.request import Request
 from workbench.analysis.service.result import Built, Distribution
 from workbench.analysis.service.weights import Weight
+from workbench.engine.service.piloting import piloted_diagram
 from workbench.engine.service.question import (
     Kind,
     algebraic_diagram,
@@ -147,7 +148,8 @@ def _distribution(request: Request, method: str, order: Order, budget: Budget) -
 
         algebraic = with_dependence(construct(question, links, budget), question, budget)
     else:
-        algebraic = algebraic_diagram(question, links, budget)
+        build = piloted_diagram if order is None else algebraic_diagram
+        algebraic = build(question, links, budget)
     built = Built.evaluated(request, algebraic, request.model.up, request.model.down, budget)
     return built.distribution(question.threshold, "sweep" if method == "auto" else method, budget)
 

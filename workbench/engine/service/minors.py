@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.engine.service.decomposition import Decomposition
-from workbench.engine.service.question import Question, distances
+from workbench.engine.service.question import Question, hops
 from workbench.engine.service.sampling import arcs_used
 from workbench.engine.service.witness import Arcs
-from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.problem import Floats, Problem
 
 _TRIALS, _MOST_ARCS_TRIED = 300, 10_000_000
 _STRESS = 0.04  # added to each link's failure probability, so that few trials need many detours
@@ -37,7 +37,7 @@ def strip_ranks(question: Question, search: Decomposition) -> tuple[Floats, int]
     nothing = np.zeros_like(odds.down)
     size = int(np.count_nonzero(used(jittered, nothing, 1)))
     spine = np.flatnonzero(used(jittered._replace(least=1e-300), nothing, 1))
-    away = _hops(problem, np.r_[problem.terminals, problem.tails[spine], problem.heads[spine]])
+    away = hops(problem, np.r_[problem.terminals, problem.tails[spine], problem.heads[spine]])
     away = np.append((away[problem.tails] + away[problem.heads]) / 2, away)
     hugging = graph._replace(price=usual * _STRAYING * (away[graph.component] + 0.01))
     stressed = odds.down.copy()
@@ -60,19 +60,13 @@ def _spread(problem: Problem, scores: Floats) -> Floats:
     return total
 
 
-def _hops(problem: Problem, starts: Ints) -> Floats:
-    """The distance in links, whichever way they run. What is cut off counts as far away."""
-    hops = distances(replace(problem, directed=False), starts, np.ones(problem.link_count))
-    return np.minimum(hops, problem.node_count)
-
-
 def round_the_ends(question: Question, count: int) -> Question:
     """All but the `count` nodes nearest to the terminals become one perfect node.
 
     Every cut of the result is one of the network, so no flow is smaller.
     """
     model, problem = question.model, question.problem
-    far = _hops(problem, problem.terminals).argsort(kind="stable")[count:]
+    far = hops(problem, problem.terminals).argsort(kind="stable")[count:]
     merged, hub = np.arange(model.node_count), model.link_count + far[0]
     merged[far] = far[0]
     up, down, fallible = model.up.copy(), model.down.copy(), model.fallible.copy()

@@ -93,6 +93,11 @@ class Question:
         units = self.scale.units
         return 2 * float(units[units < np.inf].sum()) or 1.0
 
+    @property
+    def most_nodes(self) -> int:
+        """How many the frontier can hold."""
+        return MOST_DISTANCE_NODES if self.kind == "distance" else MOST_FLOW_NODES
+
     def meets(self, units: Any) -> Any:
         if self.kind == "distance":
             return (units <= self.limit) & (units < np.inf)
@@ -151,9 +156,8 @@ class Question:
         # A frontier node costs the same here whichever way its links run.
         shape, links = replace(self.problem, directed=False), links[~self.follows[links]]
         order = order_links(shape, links, budget, _QUICK_LOOK)
-        widest = MOST_DISTANCE_NODES if self.kind == "distance" else MOST_FLOW_NODES
         effort = min(_ORDER_EFFORT, states / min(order.states, _MOST_STATES))
-        if order.width <= _NARROWING * widest and effort > _QUICK_LOOK:
+        if order.width <= _NARROWING * self.most_nodes and effort > _QUICK_LOOK:
             order = order_links(shape, links, budget, effort)
         return self.with_grades(order.links)
 
@@ -192,6 +196,12 @@ def distances(problem: Problem, starts: Any, lengths: Floats, backwards: int = 0
     ends = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
     matrix = csr_array((lengths[kept], ends), shape=(count, count))
     return dijkstra(matrix, problem.directed, starts, min_only=True)
+
+
+def hops(problem: Problem, starts: Ints) -> Floats:
+    """The distance in links, whichever way they run. What is cut off counts as far away."""
+    found = distances(replace(problem, directed=False), starts, np.ones(problem.link_count))
+    return np.minimum(found, problem.node_count)
 
 
 def part_of(whole: Whole, links: Ints) -> Whole:

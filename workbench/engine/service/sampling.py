@@ -10,11 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sampling.arc_sampling import RandomState, uniform
 from workbench.engine.service.decomposition import Boxes, Decomposition, Odds
-from workbench.engine.service.question import Question, distances
+from workbench.engine.service.question import Question
 from workbench.engine.service.witness import DOWN, FREE, UP, Arcs, Scratch, find_witness
 from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
@@ -44,7 +43,9 @@ class Strata:
         patient = Budget()  # which can be cancelled, but has no end
         question = question.only(question.useful_links(patient))
         search = Decomposition(question)
-        graph, odds, boxes = _hasty(search.graph, question), search.odds, _everything()
+        graph, odds, boxes = search.graph, search.odds, _everything()
+        # Any witness will do for a sample, so its search heads straight for the target.
+        graph = graph._replace(price=0 * graph.price, guide=_HASTE * graph.guide)
         if not search.is_met_by(odds.up > 0):
             return cls(0.0, 1.0, 0.0, graph, odds, boxes)
         if search.is_met_by(odds.down == 0):
@@ -96,15 +97,6 @@ def _everything() -> Boxes:
     boxes = Boxes.with_room(1)
     boxes.undecided[0] = 1.0
     return boxes
-
-
-def _hasty(graph: Arcs, question: Question) -> Arcs:
-    """Any witness will do for a sample, so the search heads straight for the target."""
-    problem, guide = question.problem, graph.onward * _HASTE
-    if question.kind == "flow":
-        hops = distances(problem, problem.terminals[-1], np.ones(problem.link_count), True)
-        guide = hops[Digraph.of(problem).origin]
-    return graph._replace(price=np.zeros_like(graph.price), guide=guide)
 
 
 @kernel

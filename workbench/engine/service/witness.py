@@ -13,7 +13,7 @@ import numpy as np
 from workbench.engine.graphs.arc_network import BACKWARD, Digraph
 from workbench.engine.graphs.heap import drop_least, push
 from workbench.engine.runtime.compile import helper, kernel
-from workbench.engine.service.question import Question
+from workbench.engine.service.question import Question, distances
 from workbench.model.problem import Floats, Ints
 
 #: What is known of a component. An arc is as bad as the worst of those that it needs.
@@ -21,6 +21,7 @@ UP, FREE, DOWN = range(3)
 
 _PRICE_OF_A_HOP = 1e-3
 _DETOUR = 0.3  # the share of the spare length that is worth spending to avoid one usual link
+_EAGERNESS = 0.1  # the share of a usual link's price that a hop towards the target is worth
 
 
 class Arcs(NamedTuple):
@@ -63,13 +64,15 @@ class Arcs(NamedTuple):
         units = question.scale.units[graph.component[links]]
         if question.kind == "flow":
             capacity[links], onward, longest, least = units, np.zeros(graph.node_count), 0.0, limit
+            to_go = distances(problem, problem.terminals[-1], np.ones(problem.link_count), True)
+            guide = _EAGERNESS * to_go[graph.origin]
         else:
             length[links], onward = units, question.distances(-1)[graph.origin]
-            longest, least = limit, 1.0
+            longest, least, guide = limit, 1.0, onward
             price *= _DETOUR * max(limit - onward[source], 0.0)
         return cls(
             graph.offsets, graph.arcs, graph.ends, graph.component, first_need, needs,
-            length, capacity, price, onward, onward, source, target, longest, least,
+            length, capacity, price, onward, guide, source, target, longest, least,
         )  # fmt: skip
 
 
