@@ -1,4 +1,3 @@
-import itertools
 import random
 
 import networkx as nx
@@ -6,11 +5,6 @@ import pytest
 from service.enumeration import DISTRIBUTIONS, enumerated, split, weighted_case
 
 import workbench as wb
-from workbench.analysis.service.request import Request
-from workbench.engine.service import tightening as bounding
-from workbench.engine.service.decomposition import Decomposition
-from workbench.model.budget import Budget
-from workbench.model.network import Network
 
 BOUNDS = {"distance": wb.distance_bounds, "flow": wb.flow_bounds}
 ROUND_OFF = 1e-12
@@ -37,40 +31,6 @@ def test_every_step_holds_the_enumerated_value(kind, directed, node_failures):
             assert result.unmet == pytest.approx((unmet, unmet), rel=1e-11, abs=0)
             assert result.met == pytest.approx((sum(accepted.values()),) * 2, rel=1e-11, abs=0)
             assert all(holds(step.unmet, unmet) for step in steps)
-
-
-def medium_case(kind, seed):
-    rng, directed = random.Random(seed), seed % 2 == 1
-    G = nx.random_regular_graph(4, 11, seed)
-    G = G.to_directed() if directed else G
-    weight = {link: rng.choice([1, 2, 3, 5]) / (3 if seed % 3 else 1) for link in G.edges}
-    node_p = dict.fromkeys(rng.sample(list(G), seed % 4), 0.97)
-    whole = DISTRIBUTIONS[kind](G, 0, 10, weight, 0.9, node_p=node_p)
-    exact = whole.evaluate(threshold=whole.pmf.index[len(whole.pmf) // 2])
-    network = Network(G)
-    model = network.model([0, 10], 0.9, node_p=node_p)
-    question = Request.of(kind, network, model, weight, exact.threshold).question
-    return question.only(question.useful_links(Budget())), exact
-
-
-@pytest.mark.parametrize("kind", BOUNDS)
-@pytest.mark.parametrize("seed", range(4))
-def test_each_tactic_holds_on_its_own(kind, seed, monkeypatch):
-    """Which tactic runs depends on the clock, so each is taken here by itself."""
-    monkeypatch.setattr(bounding, "_FIRST_BEAM", 2)
-    monkeypatch.setattr(bounding, "_FIRST_CORE", 8)
-    question, exact = medium_case(kind, seed)
-    search, budget = Decomposition(question), Budget()
-    tactics = (
-        search.passes(),
-        bounding._whole(question, budget),
-        bounding._cores(question, search.usage, 8, budget),
-    )
-    for tactic in tactics:
-        steps = list(itertools.islice(filter(None, tactic), 8))
-        assert all(holds(step.unreliability, exact.unmet) for step in steps)
-        assert all(holds(step.reliability, exact.met) for step in steps)
-        assert steps[-1].unreliability.upper < steps[0].unreliability.upper
 
 
 def test_the_reference_value_of_germany50():

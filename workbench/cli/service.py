@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from typing import Any
 
 from workbench.cli import options
@@ -18,7 +19,11 @@ def add_arguments(
     """`weight` is the option for the links' attribute, and `accepted` describes the threshold."""
     add_network(parser)
     parser.add_argument(
-        "--terminals", nargs=2, required=True, metavar=("SOURCE", "TARGET"), help="the two nodes"
+        "--terminals",
+        nargs=2,
+        required=True,
+        metavar=("SOURCE", "TARGET"),
+        help="the two nodes; any:A,B is any one of A and B",
     )
     parser.add_argument(
         weight,
@@ -51,7 +56,7 @@ def run(kind: str, arguments: argparse.Namespace) -> int:
 
     rules = options.stop_rules(arguments)
     if not arguments.bounds and any(rule is not None for rule in rules.values()):
-        raise InputError("--gap, --relative-gap and --required need --bounds.")
+        raise InputError("The rules for stopping, such as --gap and --required, need --bounds.")
     if arguments.bounds and arguments.method != "auto":
         raise InputError("--method applies to the exact distribution, not to --bounds.")
     rows = require_count("--rows", arguments.rows, 0) or None
@@ -73,7 +78,8 @@ def run(kind: str, arguments: argparse.Namespace) -> int:
 
 
 def _values(result: Any) -> dict[str, Any]:
-    pmf = [{"value": value, "probability": mass} for value, mass in result.pmf.items()]
+    rows = result.pmf.items()
+    pmf = [{"value": value if value < math.inf else "inf", "probability": p} for value, p in rows]
     return {"met": result.met, "unmet": result.unmet, "mean": result.mean, "pmf": pmf}
 
 

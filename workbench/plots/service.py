@@ -34,7 +34,7 @@ def plot_distribution(
 ) -> Axes:
     """A bar for each value, and on the same scale the cumulative curve, as far as `until`."""
     ax = style.axes(ax)
-    values, masses = pmf.index.to_numpy(), pmf.to_numpy()
+    values, masses = _places(pmf.index.to_numpy(), ax), pmf.to_numpy()
     ax.set(xlabel=style.literal(label.capitalize()[0] + label[1:]), ylabel="Probability")
     ax.set_ylim(0, 1.03)
     if not len(values):
@@ -77,8 +77,10 @@ def plot_service_level(
     if levels.empty:
         return annotate(_never_met(ax), title, note)
     order = slice(None, None, 1 if at_most else -1)
-    values, chances = levels.index.to_numpy()[order], levels[show].to_numpy()[order]
-    strictest, loosest = sorted(_span(levels.index.to_numpy()), reverse=not at_most)
+    places = _places(levels.index.to_numpy(), ax, threshold or 0.0)
+    values, chances = places[order], levels[show].to_numpy()[order]
+    strictest, loosest = sorted(_span(places), reverse=not at_most)
+    threshold = places[-1] if threshold == math.inf else threshold
     loosest = threshold if threshold is not None else loosest if at_most else 0.0
     x = np.concatenate(([strictest], values, [loosest]))
     y = np.concatenate(([float(show == "unmet")], chances, chances[-1:]))
@@ -141,6 +143,17 @@ def annotate(ax: Axes, title: str, note: str) -> Axes:
 def _never_met(ax: Axes, text: str = "The requirement is never met.") -> Axes:
     ax.text(0.5, 0.5, text, ha="center", transform=ax.transAxes)
     return ax
+
+
+def _places(values: Floats, ax: Axes, least: float = 0.0) -> Floats:
+    """Where on the axis the ascending values go. An infinite one gets a tick after the others."""
+    if not len(values) or values[-1] < math.inf:
+        return values
+    last = values[:-1].max(initial=least if least < math.inf else 0.0)
+    place = 1.25 * last or 1.0
+    ticks = [tick for tick in MaxNLocator(6).tick_values(0, last or 1.0) if tick <= last]
+    ax.set_xticks([*ticks, place], [*(f"{tick:g}" for tick in ticks), "∞"])
+    return np.append(values[:-1], place)
 
 
 def _span(values: Floats) -> tuple[float, float]:

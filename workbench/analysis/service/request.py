@@ -119,13 +119,13 @@ def threshold_question(
     capacity: Weight,
 ) -> tuple[Subject, Question] | None:
     """What these arguments of `estimate` ask; None if it is only a connection."""
+    for argument, given, default, needed, threshold in (
+        ("weight", weight, "length", "max_distance", max_distance),
+        ("capacity", capacity, "capacity", "min_flow", min_flow),
+    ):
+        if threshold is None and not (isinstance(given, str) and given == default):
+            raise InputError(f"{argument}= has no effect without {needed}=.")
     if max_distance is None and min_flow is None:
-        for argument, given, default, needed in (
-            ("weight", weight, "length", "max_distance"),
-            ("capacity", capacity, "capacity", "min_flow"),
-        ):
-            if not (isinstance(given, str) and given == default):
-                raise InputError(f"{argument}= has no effect without {needed}=.")
         return None
     if max_distance is not None and min_flow is not None:
         raise InputError("Give max_distance or min_flow, not both.")

@@ -164,7 +164,7 @@ def _bounds(request: Request, rules: StopRules, budget: Budget) -> ServiceBounds
     )  # fmt: skip
     question = question.only(question.useful_links(Budget()))  # running out of time is no error
     search = Decomposition(question)
-    steps = tighten(question, search, budget)
+    steps = tighten(question, search, budget, rules.are_absent)
     return rules.follow(start, steps, _Rounding(question, search), budget)
 
 

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from workbench.engine.service.decomposition import Decomposition
+from workbench.engine.service.decomposition import Odds
 from workbench.engine.service.question import Question, hops
 from workbench.engine.service.sampling import arcs_used
+from workbench.engine.service.scale import Scale
 from workbench.engine.service.witness import Arcs
 from workbench.model.problem import Floats, Problem
 
-_TRIALS, _MOST_ARCS_TRIED = 300, 10_000_000
+_TRIALS, _MOST_ARCS_TRIED = 1000, 10_000_000
 _STRESS = 0.04  # added to each link's failure probability, so that few trials need many detours
-_JITTER, _STRAYING = 0.3, 0.3  # prices, in usual lengths: at most at random, and for each hop
+_JITTER, _STRAYING = 0.3, 0.1  # prices, in usual lengths: at most at random, and for each hop
 _SPREAD, _SPREADING_STEPS = 0.03, 6
+_RELUCTANCE = 3.0  # to take in an unused arc, for each usual length of detour that it means
 
 
-def strip_ranks(question: Question, search: Decomposition) -> tuple[Floats, int]:
+def strip_ranks(question: Question) -> tuple[Floats, int]:
     """A score for each link, such that the best form a strip; and how many a witness has.
 
     The strip follows a route that is short under random prices. In a lattice that keeps it off the
     border, where detours are dear. Links score by how often the witnesses nearest to it use them.
+    A question about distance must be `one_way`.
     """
-    problem, graph, odds = question.problem, search.graph, search.odds
+    problem, graph, odds = question.problem, Arcs.of(question), Odds.of(question.model)
     rng, links = np.random.default_rng(0), problem.link_count
     random = rng.integers(2**64, size=1, dtype=np.uint64)
     usual = float(graph.length.mean()) or 1.0
@@ -45,19 +49,58 @@ def strip_ranks(question: Question, search: Decomposition) -> tuple[Floats, int]
     trials = min(_TRIALS, _MOST_ARCS_TRIED // len(graph.price) + 1)
     scores = used(hugging, stressed, trials)
     scores[spine] += 1
-    return _spread(problem, scores), size
+    nearby = _spread(problem, scores)
+    if question.kind == "distance":
+        nearby *= np.exp(-_RELUCTANCE * _detours(question)[0] / usual)
+    return scores + nearby, size
 
 
 def _spread(problem: Problem, scores: Floats) -> Floats:
-    """Give each link a little of the scores at its ends, where the rarer detours start."""
+    """For each link, a little of the scores at its ends, where the rarer detours start."""
     ends = np.array([problem.tails, problem.heads])
     degrees = np.maximum(np.bincount(ends.ravel(), minlength=problem.node_count), 1)
-    total = scores
+    total = np.zeros_like(scores)
     for _ in range(_SPREADING_STEPS):
         at_nodes = np.bincount(ends.ravel(), np.tile(scores, 2), problem.node_count) / degrees
         scores = _SPREAD * np.sqrt(at_nodes[ends].prod(axis=0)) + _SPREAD**2 * at_nodes[ends].sum(0)
-        total = total + scores
+        total += scores
     return total
+
+
+def one_way(question: Question) -> Question:
+    """The same question about distance, with two independent arcs for each undirected link.
+
+    A search from the source only ever takes a link from the end that it reaches first.
+    """
+    model, links = question.model, question.model.link_count
+    if model.directed:
+        return question
+    model = model.with_links(model.heads, model.tails, model.up[:links], model.down[:links])
+    members = tuple(np.append(own[own < 2 * links] - links, own) for own in model.members)
+    model = replace(model, directed=True, members=members)
+    scale = replace(question.scale, units=np.tile(question.scale.units, 2))
+    return replace(question, model=model, scale=scale, follows=np.tile(question.follows, 2))
+
+
+def in_steps(question: Question, steps: float) -> Question:
+    """A harder question about distance on arcs, in which routes have about so many lengths.
+
+    An arc counts only the detour that it means, rounded up, so a shortest route loses nothing.
+    """
+    detours, spare = _detours(question)
+    if not spare > 0:
+        return question
+    step = 2.0 ** math.floor(math.log2(spare / steps))
+    most = math.floor(spare / step)
+    units = np.clip(np.ceil(detours / step), 0, most + 1)
+    return replace(question, scale=Scale(units, 1.0, 1.0, exact=True), threshold=float(most))
+
+
+def _detours(question: Question) -> tuple[Floats, float]:
+    """How much each arc adds to the shortest distance, and how much a route may add in all."""
+    model, onward = question.model, np.minimum(question.distances(-1), question.boundless)
+    detours = np.maximum(question.scale.units + onward[model.heads] - onward[model.tails], 0.0)
+    return detours, min(question.limit, question.boundless) - onward[model.ends.terminals[0]]
 
 
 def round_the_ends(question: Question, count: int) -> Question:

@@ -1,7 +1,7 @@
 """Choose among orders of the links by trying each on a sample of states.
 
-The frontier's width says little here. On a grid, two orders of one width can differ tenfold in their
-number of states, according to where they meet the terminals.
+The frontier's width says little here. On a grid, two orders of one width can differ tenfold in
+their number of states, according to where they meet the terminals.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ from workbench.engine.bounding.auto import auto
 from workbench.engine.problems.risk_groups import UnderModel, is_plain
 from workbench.engine.service.decomposition import Decomposition, between
 from workbench.engine.service.grades import nested
-from workbench.engine.service.minors import round_the_ends, strip_ranks
+from workbench.engine.service.minors import in_steps, one_way, round_the_ends, strip_ranks
 from workbench.engine.service.question import Question
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget
@@ -42,36 +42,44 @@ _HEAD_START = 0.02  # seconds in which the decomposition settles small cases and
 _NEWS = 0.01  # the share of the gap that a result must close to count
 _HANDICAP, _MOST_HANDICAP = 2.0, 8.0  # on a tactic's time, for each result in a row with no news
 _SHARE_OF_MEMORY = 0.2
+_SECONDS_TO_START = 0.25  # a sweep, besides a share of the time so far
 _NO_NEWS = between(0.0, 0.0, 1.0, 0)
 
 
 def tighten(
-    question: Question, search: Decomposition, budget: Budget
+    question: Question, search: Decomposition, budget: Budget, patient: bool = False
 ) -> Generator[Step, None, str]:
-    """Yield bounds that each hold on their own. The question has useful links only."""
+    """Yield bounds that each hold on their own. The question has useful links only.
+
+    If `patient`, time spent compiling is added to the budget.
+    """
     if not search.is_met_by(question.model.up > 0):
         yield between(0.0, 1.0, 0.0, 0)
         return "exact"
     if question.any_route_will_do:
-        return (yield from auto(question.connection(), budget))
+        return (yield from auto(question.connection(), budget, patient))
     passes = search.passes()
     next(passes)  # a pause, so that loading its kernel is not charged to it
+    own = budget.part()
+    own.seconds = math.inf if patient else own.seconds
     others = [
-        _strip(question, search, budget),
-        _cores(question, search.usage, _FIRST_CORE, budget),
-        _whole(question, budget),
-        _connection(question, budget),
-        *([_ends(question, budget)] if question.kind == "flow" else []),
+        _strip(question, own),
+        _cores(question, search.usage, _FIRST_CORE, own),
+        _whole(question, own),
+        _connection(question, own),
+        *([_ends(question, own)] if question.kind == "flow" else []),
     ]
     with ExitStack() as stack:
         charged = {stack.enter_context(closing(tactic)): 0.0 for tactic in others}
-        yield from _in_turns({passes: -_HEAD_START, **charged}, budget)
+        yield from _in_turns({passes: -_HEAD_START, **charged}, budget, patient)
     return "exhausted"
 
 
-def _in_turns(charged: dict[Tactic, float], budget: Budget) -> Iterator[Step]:
+def _in_turns(charged: dict[Tactic, float], budget: Budget, patient: bool) -> Iterator[Step]:
     """Always go on with the tactic that has been charged the least time."""
     rate, best = dict.fromkeys(charged, 1.0), np.array([0.0, -1.0, 0.0, -1.0])
+    allowed = budget.seconds
+    budget.seconds += patient * budget.compile_seconds
     while charged:
         budget.check()
         tactic = min(charged, key=charged.__getitem__)
@@ -81,6 +89,8 @@ def _in_turns(charged: dict[Tactic, float], budget: Budget) -> Iterator[Step]:
         except (StopIteration, OutOfMemory):
             del charged[tactic]
             continue
+        finally:
+            budget.seconds = allowed + patient * budget.compile_seconds
         charged[tactic] += rate[tactic] * max(budget.elapsed - budget.compile_seconds - started, 0)
         if step is not None:
             gap = _gap(best)
@@ -120,7 +130,7 @@ def _whole(question: Question, budget: Budget) -> Tactic:
 
 
 def _ends(question: Question, budget: Budget) -> Tactic:
-    """Widen the beam while it is what limits the bound, and otherwise take in more nodes."""
+    """As `_cores`, with ever more nodes round the terminals."""
     beam, count, unmet_before = _FIRST_BEAM, _FIRST_ENDS, 0.0
     while count < _LARGEST_CORE * question.model.node_count:
         step = yield from _sweep(round_the_ends(question, count), beam, budget)
@@ -133,18 +143,28 @@ def _ends(question: Question, budget: Budget) -> Tactic:
                 count, unmet_before = count + count // 2, unmet
 
 
-def _strip(question: Question, search: Decomposition, budget: Budget) -> Tactic:
-    scores, size = strip_ranks(question, search)
-    yield from _cores(question, scores, max(3 * size, _FIRST_CORE), budget)
+def _strip(question: Question, budget: Budget) -> Tactic:
+    """A long route has too many different lengths, so a strip counts them in steps."""
+    is_distance = question.kind == "distance"
+    question = one_way(question) if is_distance else question
+    scores, size = strip_ranks(question)
+    yield from _cores(question, scores, max(3 * size, _FIRST_CORE), budget, stepped=is_distance)
 
 
-def _cores(question: Question, scores: Floats, first: int, budget: Budget) -> Tactic:
-    """The same with the links that score most, of which there are `first` to begin with."""
+def _cores(
+    question: Question, scores: Floats, first: int, budget: Budget, stepped: bool = False
+) -> Tactic:
+    """Sweep the links that score most, of which there are `first` to begin with.
+
+    Widen the beam while it is what limits the bound, and otherwise take in more links.
+    """
     beam, size, more, unmet_before = _FIRST_BEAM, 0, first, 1.0
     while more and size + more < _LARGEST_CORE * question.model.link_count:
         core = question.only(np.sort(np.argsort(-scores, kind="stable")[: size + more]))
         try:
-            step = yield from _sweep(core, beam, budget)
+            step = yield from _sweep(
+                in_steps(core, beam ** (1 / 3)) if stepped else core, beam, budget
+            )
         except OutOfMemory:
             more //= 2
             continue
@@ -167,7 +187,7 @@ def _sweep(question: Question, beam: int, budget: Budget) -> Generator[None, Non
     """
     share = _SHARE_OF_MEMORY * budget.memory_limit
     try:
-        start = budget.part(seconds=0.25 + budget.elapsed / 4, memory=share)
+        start = budget.part(seconds=_SECONDS_TO_START + budget.elapsed / 4, memory=share)
         links = question.link_order(start, _CARE * beam)
         if not len(links):
             return between(0.0, 1.0, 0.0, 0)

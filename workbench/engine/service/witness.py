@@ -21,7 +21,6 @@ UP, FREE, DOWN = range(3)
 
 _PRICE_OF_A_HOP = 1e-3
 _DETOUR = 0.3  # the share of the spare length that is worth spending to avoid one usual link
-_EAGERNESS = 0.1  # the share of a usual link's price that a hop towards the target is worth
 
 
 class Arcs(NamedTuple):
@@ -65,7 +64,7 @@ class Arcs(NamedTuple):
         if question.kind == "flow":
             capacity[links], onward, longest, least = units, np.zeros(graph.node_count), 0.0, limit
             to_go = distances(problem, problem.terminals[-1], np.ones(problem.link_count), True)
-            guide = _EAGERNESS * to_go[graph.origin]
+            guide = to_go[graph.origin]
         else:
             length[links], onward = units, question.distances(-1)[graph.origin]
             longest, least, guide = limit, 1.0, onward
