@@ -15,7 +15,7 @@ from service.enumeration import DISTRIBUTIONS
 import workbench as wb
 
 BOUNDS = {"distance": wb.distance_bounds, "flow": wb.flow_bounds}
-VALUES = {"distance": [0, 0.5, 1, 2, 3.5], "flow": [0, 0, 1, 2, 3.5, math.inf]}
+VALUES = {"distance": [0, 0.5, 1, 2, 3.5], "flow": [0, 1, 2, 3.5, math.inf]}
 SOME_KINDS = KINDS[::5]
 
 
@@ -126,7 +126,8 @@ def test_the_published_bridge():
 
 def test_one_distribution_for_all_links_and_keys_as_json_keeps_them():
     G = nx.path_graph(3)
-    nx.set_edge_attributes(G, dict.fromkeys(G.edges, {"1": 0.25, "2.5": 0.75, "9": 0}), "length")
+    for link in G.edges:
+        G.edges[link]["length"] = {"1": 0.25, "2.5": 0.75, "9": 0}
     for weight in ("length", {1: 0.25, 2.5: 0.75}):
         found = wb.distance_distribution(G, 0, 2, weight, p=1)
         assert found.pmf.to_dict() == close({2: 1 / 16, 3.5: 6 / 16, 5: 9 / 16})

@@ -50,6 +50,14 @@ def test_counts_are_exact_past_any_machine_number():
     result.plot().figure.canvas.draw()
 
 
+def test_a_path_from_any_of_several_nodes_touches_one_of_them():
+    G = nx.cycle_graph(6)
+    paths = wb.path_lengths(G, wb.AnyOf([0, 1]), 3, 1)
+    assert paths.to_dict()["counts"] == [[2, 1], [3, 1]]
+    with pytest.raises(wb.InputError, match="counts every path once"):
+        wb.path_lengths(G, 0, 3, 1, risk_groups=[wb.RiskGroup([(0, 1)], q=0.1)])
+
+
 def test_no_path_and_the_empty_path():
     G = wb.load("bridge")
     none = wb.path_lengths(G, 4, 1)

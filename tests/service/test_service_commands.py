@@ -1,5 +1,6 @@
 import json
 
+import networkx as nx
 import pytest
 from oracle import third_party
 
@@ -55,6 +56,25 @@ def test_bounds(required, status, capsys):
 def test_garr_is_labelled(form, capsys):
     main(["flow", "garr", "--terminals", "TO", "CT", "-p", "0.9", "--threshold", "2500", *form])
     assert "illustrative" in capsys.readouterr().out
+
+
+def test_any_source_a_risk_group_and_link_states(tmp_path, capsys):
+    path = tmp_path / "pipes.json"
+    G = nx.Graph(
+        [("Dam", "Town", {"capacity": {1: 0.5, 2: 0.5}}), ("Well", "Town", {"capacity": 4})]
+    )
+    path.write_text(json.dumps(nx.node_link_data(G, edges="edges")))
+    question = ["flow", str(path), "--terminals", "any:Dam,Well", "Town", "-p", "1", "--json"]
+    for more, expected in (
+        (["--risk-group", "0.2", "Well,Town"], {1: 0.1, 2: 0.1, 5: 0.4, 6: 0.4}),
+        (["--capacity", "inf"], {"inf": 1}),
+    ):
+        assert main([*question, *more]) == 0
+        fields = json.loads(capsys.readouterr().out)
+        assert {row["value"]: row["probability"] for row in fields["pmf"]} == pytest.approx(
+            expected
+        )
+    assert fields["terminals"] == [{"any_of": ["Dam", "Well"]}, "Town"]
 
 
 def test_missing_speeds(capsys):

@@ -30,17 +30,17 @@ def holds(interval, value):
 def medium_case(kind, seed):
     """Between them, the seeds have arcs, failing nodes, groups, a OneOf, an AnyOf and states."""
     rng = random.Random(seed)
-    G = nx.random_regular_graph(4, 10, seed)
-    G = G.to_directed() if seed % 2 else G
+    G = nx.random_regular_graph(4, 7, seed)
+    G = nx.DiGraph(rng.sample(list(G.to_directed().edges), 19)) if seed % 2 else G
     weight = {link: rng.choice([1, 2, 3, 5]) / (3 if seed % 3 else 1) for link in G.edges}
-    weight |= dict.fromkeys(rng.sample(list(weight), 3 * (seed > 1)), {0: 0.2, 1: 0.3, 4: 0.5})
+    weight |= {link: {0: 0.2, 1: 0.3, 4: 0.5} for link in rng.sample(list(weight), seed // 2)}
     node_p = dict.fromkeys(rng.sample(list(G), seed % 3), 0.97)
     groups = [
-        wb.RiskGroup(rng.sample(list(weight), 3), q=0.1, nodes=rng.sample(range(1, 9), i % 2))
+        wb.RiskGroup(rng.sample(list(weight), 3), q=0.1, nodes=rng.sample(range(1, 6), i % 2))
         for i in range(4)
     ]
     causes = [[], groups[:2], [wb.OneOf(groups[:3]), groups[3]]][seed // 2]
-    ends = [wb.AnyOf([0, 1]) if seed == 5 else 0, 9]
+    ends = [wb.AnyOf([0, 1]) if seed == 5 else 0, 6]
     whole = DISTRIBUTIONS[kind](G, *ends, weight, 0.9, node_p=node_p, risk_groups=causes)
     exact = whole.evaluate(threshold=whole.pmf.index[len(whole.pmf) // 2])
     network = Network(G, causes)
@@ -55,7 +55,9 @@ def solved(question):
         while True:
             next(sweep)
     except StopIteration as end:
-        return end.value.reliability.lower
+        lower, upper = end.value.reliability
+        assert lower == upper
+        return lower
 
 
 @pytest.fixture(autouse=True)
@@ -93,7 +95,7 @@ def test_minors_are_exact_where_they_lose_nothing(kind, seed):
     same = pytest.approx(exact.met, rel=ROUND_OFF)
     assert solved(question) == same
     if kind == "flow":
-        counts = range(2, question.model.node_count, 3)
+        counts = range(2, question.model.node_count, 2)
         values = [solved(minors.round_the_ends(question, count)) for count in counts]
         assert all(a >= b - ROUND_OFF for a, b in itertools.pairwise([*values, exact.met]))
         return
@@ -106,15 +108,15 @@ def test_minors_are_exact_where_they_lose_nothing(kind, seed):
 
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_samples_of_the_undecided_boxes_are_unbiased(kind, seed, monkeypatch):
-    monkeypatch.setattr(sampling, "_MOST_BOXES", 120)
     question, exact = medium_case(kind, seed)
+    monkeypatch.setattr(sampling, "_MOST_BOXES", len(question.model.up) + 12 * (seed % 2 == 0))
     strata = pickle.loads(pickle.dumps(sampling.Strata.of(question, Budget())))
     assert strata.met + strata.unmet + strata.undecided == pytest.approx(1, abs=1e-14)
     assert 0 < strata.undecided < 1
     # Bernstein's inequality: a share is this far off with probability 1e-7 at most.
     samples, share = 60_000, (exact.unmet - strata.unmet) / strata.undecided
     t = math.log(2e7) / samples
-    tolerance = math.sqrt(2 * share * (1 - share) * t) + 2 * t / 3
+    tolerance = math.sqrt(2 * abs(share * (1 - share)) * t) + 2 * t / 3
     found = strata(samples, np.random.default_rng(seed), Budget())
     assert found == pytest.approx(share, abs=tolerance)
 

@@ -99,7 +99,7 @@ class Distribution(Result):
 
     `met` is the probability that the threshold is met. `unmet` is the rest, disconnection
     included, summed separately so that it keeps its digits. `note` is what the network says about
-    its weights, such as that they are illustrative.
+    its weights, such as that they are illustrative. Every table has it and `unit` in its `attrs`.
     """
 
     kind: str
