@@ -63,7 +63,7 @@ def plot_importance(
 
     The terminals are left out unless `terminals=True`: their failure is always fatal, so they
     would dwarf the rest. The weakest points come first. A reliability is drawn as its distance
-    from 1, and the axis is logarithmic if the bars span decades.
+    from 1, and the axis is logarithmic if the bars span decades. An estimate's intervals are lines.
 
     >>> import workbench as wb
     >>> ax = wb.plot_importance(wb.importance(wb.load("bridge"), [1, 4], p=0.9), "criticality")
@@ -80,12 +80,17 @@ def plot_importance(
     start = ends[0] / 3 if ends else 0.0
     longest = values[np.isfinite(values)].max(initial=0.0) or 1.0
     stops = np.maximum(np.nan_to_num(values, posinf=(2 if ends else 1.1) * longest), start)
+    ranged = f"{measure}_lower" in rows
     ax = style.axes(ax, (6.4, min(1.2 + 0.26 * len(rows), 20)))
     for kind, colour in (("link", style.BLUE), ("node", style.ORANGE), ("group", style.RED)):
         places = np.flatnonzero(rows["kind"] == kind)
         if len(places):
             bars = ax.barh(places, stops[places] - start, left=start, color=colour, label=kind)
-            ax.bar_label(bars, _bar_texts(rows.iloc[places], measure), fontsize=8, padding=3)
+            if not ranged:
+                ax.bar_label(bars, _bar_texts(rows.iloc[places], measure), fontsize=8, padding=3)
+    if ranged:
+        lower, upper = (np.maximum(rows[f"{measure}_{end}"], start) for end in ("lower", "upper"))
+        ax.hlines(range(len(rows)), lower, upper, color=style.INK, linewidth=1)
     names = rows.get("name", rows.index)
     ax.set_yticks(range(len(rows)), [shortened(name) for name in names], fontsize=9)
     ax.set(ylim=(max(len(rows), 1) - 0.4, -0.6), xlabel=title)

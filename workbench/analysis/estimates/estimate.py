@@ -185,11 +185,10 @@ def _means(sampler: Sampler, batches: Floats, confidence: float) -> tuple[Mean, 
         drawn = both_means(batches[:, 0], batches[:, 1:], sampler.counted, confidence)
 
     def whole(settled: float, part: Mean) -> Mean:
-        value, _, lower, upper = (min(float(settled + sampler.rest * x), 1.0) for x in part)
-        widened = lower * (1 - _ROUND_OFF), min(upper * (1 + _ROUND_OFF), 1.0)
+        value, error, lower, upper = part.scaled(sampler.rest, settled)
         # Where all samples agree, only the interval shows that there is an error.
-        error = part.error or (part.upper - part.lower) / 2
-        return Mean(value, float(sampler.rest * error), *widened)
+        error = error or (upper - lower) / 2
+        return Mean(value, error, lower * (1 - _ROUND_OFF), min(upper * (1 + _ROUND_OFF), 1.0))
 
     return whole(sampler.works, drawn[0]), whole(sampler.fails, drawn[1])
 

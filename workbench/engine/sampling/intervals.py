@@ -17,6 +17,11 @@ class Mean(NamedTuple):
     lower: float
     upper: float
 
+    def scaled(self, share: float, settled: float = 0.0) -> Mean:
+        """For a whole of which this is a share, and another part is settled."""
+        value, _, lower, upper = (min(float(settled + share * x), 1.0) for x in self)
+        return Mean(value, float(share * self.error), lower, upper)
+
     def complement(self) -> Mean:
         return Mean(1 - self.value, self.error, max(1 - self.upper, 0.0), 1 - self.lower)
 
