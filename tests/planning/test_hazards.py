@@ -248,6 +248,15 @@ def test_each_cell_of_the_map_is_its_own_disc():
         wb.hazard_map(G, ends, 5, p=0.9, cells=12)
 
 
+def test_a_disc_takes_down_sources_and_customers_alike():
+    G = placed({v: (v, v % 2) for v in range(5)}, [(0, 1), (1, 2), (2, 3), (1, 3)])
+    options = {"sources": [0, 3], "demand": {v: 2**v for v in G}, "p": 0.9}
+    found = wb.hazard_map(G, None, 0.6, objective="unserved", cells=7, **options)
+    for row in found.table.itertuples():
+        disc = wb.disc_groups(G, [(row.x, row.y)], 0.6, q=1)
+        assert row.unserved == close(wb.supply(G, risk_groups=disc, **options).unserved)
+
+
 def test_the_map_finds_where_two_feeders_cross():
     G = placed({"s": (0, 0), "t": (0, 10), "a": (10, 10), "b": (10, 0)}, ["sa", "tb", "ab"])
     options = {"sources": ["s", "t"], "demand": {"s": 0, "t": 0, "a": 3, "b": 4}}

@@ -101,19 +101,25 @@ class Objective:
 
     def outcomes_of(self, changes: Sequence[Change], budget: Budget) -> Floats:
         """The same after each change, as `Plan.outcomes` has them."""
-        fallible = self.model.fallible.copy()
-        for components, _, down in changes:
-            fallible[components] |= np.greater(down, 0)
+        model = self.model
+        fallible, ends = model.fallible.copy(), model.ends.nodes
+        for components, up, down in changes:
+            budget.check()
+            # A failing node enlarges the plan, and changes nothing where all its links are down.
+            standing, matters = np.ones((2, len(fallible)), dtype=np.bool_)
+            standing[components], matters[model.nodes] = np.greater(up, 0), False
+            links = standing[: model.link_count]
+            matters[model.link_count + np.r_[model.tails[links], model.heads[links], ends]] = True
+            fallible[components] |= np.greater(down, 0) & matters[components]
 
         def take(part: slice) -> tuple[Floats, Floats]:
             up, down = self.columns(len(changes[part]))
             for column, (components, *chance) in enumerate(changes[part]):
                 up[components, column], down[components, column] = chance
+            up[~fallible], down[~fallible] = 1.0, 0.0
             return up, down
 
-        plan = Plan(
-            replace(self, model=replace(self.model, fallible=fallible)), budget, len(changes)
-        )
+        plan = Plan(replace(self, model=replace(model, fallible=fallible)), budget, len(changes))
         return plan.outcomes(take, len(changes), budget)
 
     def columns(self, count: int) -> tuple[Floats, Floats]:
