@@ -43,19 +43,31 @@ def loop_seconds(solve, cases):
     return best_of(lambda: list(map(solve, sample)), 1)[0] * len(cases) / len(sample)
 
 
+def best_on_one_diagram(G, offers, sets):
+    """Every set is really tried here, as a row of probabilities in which the others are 0."""
+    H = nx.Graph([*G.edges, *(offer[:2] for offer in offers)])
+    column = {frozenset(link): i for i, link in enumerate(H.edges)}
+    p = np.tile([P * G.has_edge(*link) for link in H.edges], (len(sets), 1))
+    for chances, new in zip(p, sets, strict=True):
+        chances[[column[frozenset(link)] for link in new]] = P
+    return wb.diagram(H).reliabilities(p=p)["unreliability"].min()
+
+
 def design(G):
     offers = shortest_missing(G, 30)
     table(
         "Design, all-terminal, the 30 shortest missing links",
         *("Budget, km", "Chosen", "Unreliability", "Optimal", "Sets tried", "Seconds"),
-        *("Affordable sets", "Trying all, s", "Ratio"),
+        *("Affordable sets", "Trying all, s", "Ratio", "All on one diagram, s"),
     )
     for budget in (320, 400):
         seconds, d = best_of(lambda b=budget: wb.design(G, None, offers, b, p=P))
         sets = list(affordable(offers, budget))
         loop = loop_seconds(lambda new: wb.reliability(nx.Graph([*G.edges, *new]), p=P), sets)
+        shared, best = best_of(lambda s=sets: best_on_one_diagram(G, offers, s), 1)
+        assert abs(d.unreliability / best - 1) < 1e-10
         found = len(d.chosen), d.unreliability, d.optimal, d.evaluations, seconds
-        row(budget, *found, len(sets), round(loop), round(loop / seconds))
+        row(budget, *found, len(sets), round(loop), round(loop / seconds), shared)
     table("The whole curve up to 400 km", "Steps", "Optimal", "Seconds")
     seconds, curve = best_of(d.curve)
     row(len(curve), curve["optimal"].all(), seconds)
