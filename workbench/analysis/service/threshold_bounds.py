@@ -40,7 +40,7 @@ class ServiceBounds(Bounds):
     threshold: float | None
     _subject: Subject = field(repr=False, compare=False)
 
-    _derived = (*Bounds._derived, "met", "unmet", "unit", "note")
+    _derived = (*Bounds._derived, "met", "unmet", "unit", "note")  # type: ignore[assignment]
 
     @property
     def met(self) -> Interval:

@@ -58,18 +58,24 @@ class Boxes(NamedTuple):
 
     Box b has `component[b]` down. It has the component of box `parent[b] // 2` down too if
     `parent[b]` is odd, and otherwise up; and so on to box 0. `undecided` is the probability of each
-    box that was left so, and `count[0]` how many boxes there are.
+    box that was left so, and `size[0]` how many boxes there are.
     """
 
     parent: Ints
     component: Ints
     undecided: Floats
-    count: Ints
+    size: Ints
 
     @classmethod
-    def with_room(cls, size: int) -> Boxes:
-        parent, component = np.zeros((2, size), dtype=np.int64)
-        return cls(parent, component, np.zeros(size), np.ones(1, dtype=np.int64))
+    def with_room(cls, room: int) -> Boxes:
+        parent, component = np.zeros((2, room), dtype=np.int64)
+        return cls(parent, component, np.zeros(room), np.ones(1, dtype=np.int64))
+
+    def for_drawing(self) -> Boxes:
+        """Without the spare room, and with `undecided` summed up to each box."""
+        own = slice(self.size[0])
+        running = self.undecided[own].cumsum()
+        return Boxes(self.parent[own].copy(), self.component[own].copy(), running, self.size)
 
 
 class _Trail(NamedTuple):
@@ -173,7 +179,7 @@ def _search(
     while searched < quota:
         mass, present = (masses[depth - 1], box[depth - 1]) if depth else (1.0, 0)
         outcome, visited = _UNDECIDED, visited + 1
-        if mass >= cutoff and mass > 0 and (not room or boxes.count[0] + len(state) <= room):
+        if mass >= cutoff and mass > 0 and (not room or boxes.size[0] + len(state) <= room):
             searched += 1
             outcome = _MET if find_witness(graph, state, scratch) else _UNMET
         if outcome == _UNMET:
@@ -190,9 +196,9 @@ def _search(
                 up, down = _chance_given(odds, state, fixed[place])
                 masses[place], mass = mass * down, mass * up
                 if room:
-                    new = box[place] = boxes.count[0]
+                    new = box[place] = boxes.size[0]
                     boxes.parent[new], boxes.component[new] = parent, fixed[place]
-                    boxes.count[0], parent = new + 1, 2 * new
+                    boxes.size[0], parent = new + 1, 2 * new
         elif room:
             boxes.undecided[present] = mass
         sums[outcome] += mass

@@ -30,10 +30,12 @@ class Grades(NamedTuple):
     up: Floats
     down: Floats
 
-    @classmethod
-    def fixed(cls, values: Floats) -> Grades:
-        count = len(values)
-        return cls(values, np.zeros(count, dtype=np.bool_), np.ones(count), np.zeros(count))
+    def followed_by(self, values: Floats) -> Grades:
+        """With more links, which have one value each."""
+        counts = (0, len(values))
+        follows, down = np.pad(self.follows, counts), np.pad(self.down, counts)
+        up = np.append(self.up, np.ones(len(values)))
+        return Grades(np.append(self.values, values), follows, up, down)
 
 
 def graded(model: FailureModel, grades: Grades) -> tuple[FailureModel, Ints]:

@@ -35,7 +35,7 @@ def strip_ranks(question: Question) -> tuple[Floats, int]:
 
     def used(graph: Arcs, down: Floats, trials: int) -> Floats:
         usage = arcs_used(graph, odds._replace(down=down), trials, random)
-        return np.bincount(graph.component, usage, len(down))[:links]
+        return np.bincount(graph.component, usage, len(down))[:links].astype(np.float64)
 
     jittered = graph._replace(price=usual * _JITTER * rng.random(len(graph.price)))
     nothing = np.zeros_like(odds.down)

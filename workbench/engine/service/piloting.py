@@ -22,16 +22,21 @@ from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Ints
 
-_BYTES_WITHOUT_PILOT = 2e7
+# A diagram within these costs less than the walks would.
+_BYTES_WITHOUT_PILOT, _BYTES_PER_LINK = 2e7, 1e5
+_MOST_SLOTS = {"distance": 16, "flow": 10}  # past these, even a specification is slow to make
 _WALKS, _SHARE_UP = 2048, 0.7
 
 
 def piloted_diagram(question: Question, links: Ints, budget: Budget) -> Algebraic:
     """The diagram in this order if that is small, and otherwise in the best that is found."""
-    with suppress(OutOfMemory):
-        return algebraic_diagram(question, links, budget.part(memory=_BYTES_WITHOUT_PILOT))
-    best, least = links, math.inf
     widest = Layout(question.problem, links, question.most_nodes, budget).slots
+    if widest > _MOST_SLOTS[question.kind]:
+        return algebraic_diagram(question, links, budget)
+    with suppress(OutOfMemory):
+        small = max(_BYTES_WITHOUT_PILOT, _BYTES_PER_LINK * len(links))
+        return algebraic_diagram(question, links, budget.part(memory=small))
+    best, least = links, math.inf
     for order in _candidates(question, links, budget):
         with suppress(OutOfMemory):
             if Layout(question.problem, order, question.most_nodes, budget).slots <= widest + 1:

@@ -64,7 +64,7 @@ class Question:
         """The question, and the number in it of each component of `model`."""
         # The links that stand for an AnyOf have no length, and no limit on their flow.
         hubs = np.full(model.problem.link_count - model.link_count, np.inf if kind == "flow" else 0)
-        grades = Grades(*map(np.append, grades, Grades.fixed(hubs)))
+        grades = grades.followed_by(hubs)
         scale, later = Scale.of(grades.values), np.flatnonzero(grades.follows)
         if kind == "flow":
             scale.units[later] -= scale.units[later - 1]
@@ -172,7 +172,8 @@ class Question:
     def _first_cut(self, links: Ints, terminal: int) -> float:
         """The capacity round a terminal and all that links with no limit join to it."""
         problem, units = self.problem, self.scale.units
-        joined = distances(problem, problem.terminals[terminal], 1.0 * (units < np.inf), terminal)
+        limited = np.where(units < np.inf, 1.0, 0.0)
+        joined = distances(problem, problem.terminals[terminal], limited, terminal)
         if not joined[problem.terminals].any():
             return np.inf
         ends = (problem.tails, problem.heads)[:: -1 if terminal else 1]

@@ -62,12 +62,9 @@ class Strata:
         room = int(min(_MOST_BOXES, budget.memory_limit / _BYTES_PER_BOX)) + 1
         for step in search.passes(room, is_spent) if decompose else ():
             patient.check()
-            if step is not None:
-                parent, component, left = (a[: search.boxes.count[0]] for a in search.boxes[:3])
-                if (undecided := float(left.sum())) < best.undecided:
-                    boxes = Boxes(parent.copy(), component.copy(), left.cumsum(), boxes.count)
-                    proved = step.reliability.lower, step.unreliability.lower
-                    best = cls(*proved, undecided, graph, odds, boxes)
+            if step is not None and (left := float(search.boxes.undecided.sum())) < best.undecided:
+                proved = step.reliability.lower, step.unreliability.lower
+                best = cls(*proved, left, graph, odds, search.boxes.for_drawing())
         return best
 
     @property
@@ -110,7 +107,7 @@ def _count_unmet(
     state: Ints,
     usage: Floats,
 ) -> int:
-    """Here `boxes.undecided` is cumulative. A component that is drawn to be up is left FREE."""
+    """The boxes are `for_drawing`. A component that is drawn to be up is left FREE."""
     unmet, running = 0, boxes.undecided
     for _ in range(samples):
         for component in range(len(state)):
