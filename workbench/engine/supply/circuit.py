@@ -15,7 +15,7 @@ from workbench.engine.joins.connections import Connections
 from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END
 from workbench.engine.joins.reaching import Reaching
 from workbench.engine.joins.recording import record
-from workbench.engine.planning.tree_cost import Numbers
+from workbench.engine.planning.tree_cost import UNIT, Numbers
 from workbench.engine.planning.trees import plan_tree
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.supply.guesses import Guesses
@@ -50,7 +50,9 @@ class Circuit:
         """Refuses at once if the forecast is more than `patience` seconds."""
         kind = Reaching if directed else Connections
         specification = kind(guesses.vertex_count, guesses.leaves, source=guesses.hub)
-        tree = plan_tree(specification.outline, budget, effort)
+        outline = specification.outline
+        outline.bulk[guesses.switches], outline.agreement[guesses.switches] = UNIT // 2, 0.5
+        tree = plan_tree(outline, budget, effort)
         if tree is None:
             raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")
         require_patience(_PASSES_IN_JOINS * tree.seconds, patience, budget)
