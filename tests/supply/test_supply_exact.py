@@ -167,3 +167,13 @@ def test_real_networks(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wb.WorkbenchWarning)
         matches_the_reference(wb.read(NETWORKS / name), REFERENCE[name])
+
+
+def test_long_convolutions_are_resumed_where_they_stopped():
+    G = nx.cycle_graph(3)
+    nx.add_star(G, [1, *range(3, 18)])
+    nx.add_star(G, [2, *range(18, 33)])
+    demand = {node: 2 ** (node % 15) for node in G}
+    o = wb.outage_distribution(G, [0], 0.5, demand, resolution=1, largest=50_000)
+    assert o.exact and o.pmf.sum() + o.beyond == close(1)
+    assert o.expected_shortfall(0) == close(wb.supply(G, [0], 0.5, demand).unserved)

@@ -11,7 +11,7 @@ from workbench.analysis.explaining.exclusive import mixed_conditionals, possible
 from workbench.engine.diagrams.building import FALSE
 from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.supply.circuit import Circuit, require_patience
-from workbench.engine.supply.convolution import convolution_seconds, distribution
+from workbench.engine.supply.convolution import distribution, forecast
 from workbench.engine.supply.guesses import DOWN, EITHER, UP, Guesses
 from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel, struck_down
@@ -113,7 +113,9 @@ class ExactSupply:
         """The chances of 0 to `limit` steps cut off, the last with all above it; and the mean
         excess over that."""
         at_rows = self._at_rows(steps)
-        self._afford(convolution_seconds(self._circuit, at_rows, limit), budget)
+        seconds, size = forecast(self._circuit, at_rows, limit)
+        self._afford(seconds, budget)
+        budget.reserve(size / 2)
         masses, excess = np.zeros(limit + 1), 0.0
         for chance, _, weights in self._cases(self.model.up, self.model.down, budget):
             found = distribution(self._circuit, weights, at_rows, limit, budget)

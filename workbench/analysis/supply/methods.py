@@ -120,6 +120,7 @@ class Method:
         batches = enumerate(_batch_sizes(routes.batch_size(), self.samples or _MOST_SAMPLES))
         # The first runs here, whatever the time, so that there is always an answer.
         count, tally = run([next(batches)])
+        budget.seconds += budget.compile_seconds
         sample = Sample(tally, count, self.seed, self.confidence)
         if budget.seconds == math.inf and self.samples is None:
             budget.seconds = budget.elapsed + _DEFAULT_SECONDS

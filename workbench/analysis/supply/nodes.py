@@ -89,7 +89,8 @@ class Supply(Answer):
         - `share`: that, over `unserved`. Shares can add up to more than 1, since each of the
           failures in a cut is to blame for all that it cuts off.
 
-        A simulation adds `lower` and `upper` on the improvement potential.
+        A simulation adds `lower` and `upper` on the improvement potential. It cannot judge a
+        component with q = 0, whose `birnbaum` is then NaN.
         """
         if self._sample is not None:
             table = simulated_blame(self._question, self._sample, self.unserved)

@@ -170,8 +170,9 @@ def outage_distribution(
 
     Each demand is rounded to a multiple of `resolution`, but never to 0. Left out, that is the
     demands' common divisor if it makes at most 20,000 steps, and else a round number that makes at
-    most 5,000; either way, two steps for each node are allowed. Sizes over `largest` are not told
-    apart, which saves work and allows a finer resolution. Other arguments are as in `wb.supply`.
+    most 5,000; either way, two steps for each node are allowed. Over a million are refused.
+    Sizes over `largest` are not told apart, which saves work and allows a finer resolution. Other
+    arguments are as in `wb.supply`.
 
     >>> import workbench as wb
     >>> o = wb.outage_distribution(wb.load("bridge"), [1], p=0.9, demand=1)

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.engine.joins.connections import Connections
+from workbench.engine.joins.leaves import Joinable
 from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END
 from workbench.engine.joins.reaching import Reaching
 from workbench.engine.joins.recording import record
 from workbench.engine.planning.tree_cost import UNIT, Numbers
-from workbench.engine.planning.trees import plan_tree
+from workbench.engine.planning.trees import Tree, TreeSearch
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.supply.guesses import Guesses
 from workbench.model.budget import Budget
@@ -27,7 +28,10 @@ Products = NDArray[np.uint32]
 
 _PRODUCTS_AT_ONCE = 1 << 23
 _SECONDS_PER_PRODUCT = 3e-9
-_PASSES_IN_JOINS = 3.0
+_SECONDS_PER_PAIR = 1.5e-8  # to join it, list it and pass over it
+_BYTES_PER_PAIR = 16
+_FORECAST_MARGIN = 2.0
+_FEW_PAIRS, _MANY_PAIRS = 1e7, 1.5e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +54,7 @@ class Circuit:
         """Refuses at once if the forecast is more than `patience` seconds."""
         kind = Reaching if directed else Connections
         specification = kind(guesses.vertex_count, guesses.leaves, source=guesses.hub)
-        outline = specification.outline
-        outline.bulk[guesses.switches], outline.agreement[guesses.switches] = UNIT // 2, 0.5
-        tree = plan_tree(outline, budget, effort)
-        if tree is None:
-            raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")
-        require_patience(_PASSES_IN_JOINS * tree.seconds, patience, budget)
+        tree = _plan(specification, guesses.switches, budget, patience, effort)
         recording = record(specification, tree, budget)
         joins, leaf_starts = recording.joins, recording.leaf_starts
         starts = np.r_[leaf_starts, leaf_starts[-1] + np.cumsum([join.size for join in joins])]
@@ -63,7 +62,7 @@ class Circuit:
         offsets = np.c_[starts[sides], starts[len(leaf_starts) - 1 : -1]]
         if starts[-1] >= 2**32:
             raise OutOfMemory(f"The tables have too many rows. {budget.advice}")
-        budget.reserve(16 * recording.pairs + 32 * starts[-1])
+        budget.reserve(_BYTES_PER_PAIR * recording.pairs + 32 * starts[-1])
         # Room that is left over for the pairs that cannot happen is never touched.
         products, ends = np.empty((recording.pairs, 3), np.uint32), [0]
         for join, own in zip(joins, offsets, strict=True):
@@ -110,8 +109,26 @@ class Circuit:
         return [(first, min(first + step, count)) for first in range(0, count, step)]
 
 
+def _plan(
+    specification: Joinable, switches: list[int], budget: Budget, patience: float, effort: float
+) -> Tree:
+    """However costly the best tree is, the search takes a few seconds at most."""
+    outline, seconds_per_pair = specification.outline, _SECONDS_PER_PAIR * specification.pair_cost
+    outline.bulk[switches], outline.agreement[switches] = UNIT // 2, 0.5
+    fitting = _FORECAST_MARGIN * budget.memory_limit / _BYTES_PER_PAIR
+    search, most = TreeSearch(outline), min(patience / seconds_per_pair, fitting)
+    search.improve(budget, 1.0, _MANY_PAIRS)
+    if search.cost > max(most, _FEW_PAIRS):
+        raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")
+    search.improve(budget, min(effort, _MANY_PAIRS / search.cost))
+    tree = search.tree()
+    assert tree is not None
+    return tree
+
+
 def require_patience(seconds: float, patience: float, budget: Budget) -> None:
-    if seconds > patience:
+    """A forecast may be some times too high, so the time that is left gets the benefit of that."""
+    if seconds > min(patience, 10 * budget.remaining):
         raise OutOfTime(f"{budget.task} would take about {seconds:.2g} s exactly. {budget.advice}")
 
 

@@ -5,7 +5,7 @@ Nothing is subtracted or transformed, so a tail keeps its digits down to about 1
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from workbench.model.problem import Floats, Ints
 # which would be many times slower.
 _SCALE = 2.0**500
 _WORK_PER_TASK = 2e8
-_SECONDS_PER_TERM = 2e-11
+_SECONDS_PER_TERM = 3e-11
 _BLOCK = 4
 
 
@@ -32,14 +32,21 @@ class _Table(NamedTuple):
     over: Floats
 
 
-def convolution_seconds(circuit: Circuit, steps: Ints, limit: int) -> float:
-    """A forecast for `distribution`."""
+def forecast(circuit: Circuit, steps: Ints, limit: int) -> tuple[float, float]:
+    """The seconds that `distribution` takes, and the bytes of its largest table, if no tail is
+    small enough to be dropped."""
     leaves = len(circuit.starts) - 1 - len(circuit.sides)
     lengths = np.maximum.reduceat(steps, circuit.starts[:leaves]).tolist()
+    nodes = [int(length > 0) for length in lengths]
     for left, right in circuit.sides.tolist():
-        lengths.append(lengths[left] + lengths[right])
-    sides = np.minimum(np.array(lengths)[circuit.sides], limit) + 30.0
-    return _SECONDS_PER_TERM * float(np.diff(circuit.ends) @ sides.prod(axis=1))
+        lengths.append(min(lengths[left] + lengths[right], limit))
+        nodes.append(min(nodes[left] + nodes[right], 40))
+    # A few nodes have few sums, however fine the steps are.
+    terms = np.minimum(lengths, _BLOCK * 2.0 ** np.array(nodes))[circuit.sides].min(axis=1)
+    work = np.diff(circuit.ends) @ (
+        (terms + 30) * (np.array(lengths)[circuit.sides].max(axis=1) + 30)
+    )
+    return _SECONDS_PER_TERM * float(work), 8.0 * (np.diff(circuit.starts) * lengths).max()
 
 
 def distribution(
@@ -78,11 +85,13 @@ def distribution(
         places = ends[j], ends[j + 1], column, starts[short], starts[long], starts[number]
         pairs, first = _by_result(circuit.products, *places, len(a.over), rows)
         work = len(pairs) * (lengths[short] + 8.0) * (lengths[long] + 8.0)
+        arrays = pairs, first, first[:-1].copy(), limit, *a, *b, *c
         if work < _WORK_PER_TASK / 50:
-            lengths[number] = _convolve(pairs, first, 0, rows, limit, *a, *b, *c)
+            _fill(arrays, 0, rows, budget)
         else:
             budget.progress(ends[j] / ends[-1])
-            lengths[number] = _in_tasks(pairs, first, work, limit, (*a, *b, *c), budget)
+            _fill_in_tasks(arrays, 8 + int(work / _WORK_PER_TASK), budget)
+        lengths[number] = max(int(c.spans[:, 1].max()), 1)
     root = take(len(starts) - 2)
     masses = np.zeros(limit + 1)
     masses[: root.masses.shape[1]], masses[limit] = root.masses[0], root.over[0, 0]
@@ -93,23 +102,16 @@ def _empty(rows: int, length: int) -> _Table:
     return _Table(np.zeros((rows, length)), np.zeros((rows, 2), np.int64), np.zeros((rows, 3)))
 
 
-def _in_tasks(
-    pairs: Ints,
-    first: Ints,
-    work: float,
-    limit: int,
-    tables: tuple[np.ndarray, ...],
-    budget: Budget,
-) -> int:
-    count = 8 + int(work / _WORK_PER_TASK)
+def _fill(arrays: tuple[Any, ...], row: int, end: int, budget: Budget) -> None:
+    while row < end:
+        budget.check()
+        row = _convolve(row, end, *arrays)
+
+
+def _fill_in_tasks(arrays: tuple[Any, ...], count: int, budget: Budget) -> None:
+    pairs, first = arrays[:2]
     cuts = np.unique(np.searchsorted(first, np.linspace(0, len(pairs), count + 1))).tolist()
-    return max(
-        share(
-            lambda i: _convolve(pairs, first, cuts[i], cuts[i + 1], limit, *tables),
-            len(cuts) - 1,
-            budget,
-        )
-    )
+    share(lambda i: _fill(arrays, cuts[i], cuts[i + 1], budget), len(cuts) - 1, budget)
 
 
 @kernel
@@ -195,18 +197,27 @@ def _moment(masses: Floats, first: int) -> float:
 
 @kernel
 def _convolve(
-    pairs: Ints, first: Ints, begin: int, end: int, limit: int,
+    begin: int, end: int, pairs: Ints, first: Ints, reached: Ints, limit: int,
     a: Floats, a_spans: Ints, a_over: Floats, b: Floats, b_spans: Ints, b_over: Floats,
     c: Floats, c_spans: Ints, c_over: Floats,
 ) -> int:  # fmt: skip
-    """Fill these rows of c, and return the length of the longest."""
-    pad, longest = _BLOCK - 1, 1
+    """Fill these rows of c, each from the pair that it has `reached`. Stops after a while, and
+    returns the first row that is not done."""
+    pad, work = _BLOCK - 1, 0
     padded = np.zeros(b.shape[1] + 2 * pad)
     summed = padded[pad:]
     for row in range(begin, end):
-        out, at = c[row], first[row]
-        mass = excess = whole = 0.0
+        out, at = c[row], reached[row]
+        mass, excess, whole = c_over[row, 0], c_over[row, 1], c_over[row, 2]
         while at < first[row + 1]:
+            if work > _WORK_PER_TASK:
+                reached[row], c_over[row, 0], c_over[row, 1], c_over[row, 2] = (
+                    at,
+                    mass,
+                    excess,
+                    whole,
+                )
+                return row
             left, low, high = pairs[at, 0], b.shape[1], 0
             b_mass = b_excess = b_whole = 0.0
             while at < first[row + 1] and pairs[at, 0] == left:
@@ -220,7 +231,7 @@ def _convolve(
                 at += 1
             since, until = a_spans[left, 0], a_spans[left, 1]
             x, y = a[left, since:until], summed[low:high]
-            whole += a_over[left, 2] * b_whole
+            whole, work = whole + a_over[left, 2] * b_whole, work + len(x) * len(y)
             if since < until and low < high:
                 _add_product(out[since + low :], x, padded[low:], high - low)
                 if until + high - 2 >= limit:
@@ -243,7 +254,7 @@ def _convolve(
             out[i] = out[i] * (1 / _SCALE) if out[i] > 1 else 0.0
             if out[i]:
                 low, high = min(low, i), i + 1
-        c_spans[row, 0], c_spans[row, 1], longest = min(low, high), high, max(longest, high)
+        c_spans[row, 0], c_spans[row, 1] = min(low, high), high
         c_over[row, 0], c_over[row, 1] = mass / _SCALE, excess / _SCALE
         c_over[row, 2] = whole / _SCALE
-    return longest
+    return end
