@@ -10,8 +10,9 @@ from workbench.engine.runtime.compile import helper, kernel
 from workbench.model.problem import Floats, Ints
 
 _MOST_PARTS = 24  # A hub waits until no more subtrees than this touch it.
+_DEGREE = 0.05  # what a pair counts that shares a rim already
 # Rows of the vertices' table. A vertex's subtrees are listed from START to END.
-_PARTS, _START, _END, _SEEN = range(4)
+_PARTS, _START, _END, _SEEN, _BIT = range(5)
 # Rows of the subtrees' table: the one that has taken it in, the hash of its rim, and a stamp.
 _OWNER, _HASH, _LISTED = range(3)
 
@@ -58,20 +59,32 @@ def _unite(rims: Numbers, vertices: Ints, a: int, b: int, made: int, stamp: int)
 
 @helper
 def _fill(
-    vertex: int, bulk: Ints, rims: Numbers, vertices: Ints, listed: Ints, stamp: int
+    vertex: int, bulk: Ints, rims: Numbers, vertices: Ints, parts: Ints, listed: Ints, near: Ints
 ) -> float:
-    """About how many pairs of vertices would share a rim for the first time."""
-    total = known = 0
-    vertices[_SEEN, vertex] = stamp
+    """How many pairs of vertices would share a rim for the first time, by their bulk.
+
+    A neighbour's bit is its place in `near`. One past the room there, the fill is large enough.
+    """
+    count = 0
     for at in range(vertices[_START, vertex], vertices[_END, vertex]):
-        own = 0
         for i in range(1, rims[listed[at], 0] + 1):
             other = rims[listed[at], i]
-            total += bulk[other] * (vertices[_SEEN, other] != stamp)
-            own += bulk[other] * (other != vertex)
-            vertices[_SEEN, other] = stamp
-        known = max(known, own)
-    return total * total - 0.8 * known * known
+            if other != vertex and not vertices[_BIT, other] and count < len(near):
+                near[count], vertices[_BIT, other] = other, 1 << count
+                count += 1
+    fill = 0.0
+    for place in range(count):
+        other, known = near[place], 0
+        hub = vertices[_END, other] - vertices[_START, other] > _MOST_PARTS
+        for at in range(vertices[_START, other], 0 if hub else vertices[_END, other]):
+            part = _owner(parts, listed[at])
+            for i in range(1, rims[part, 0] + 1):
+                known |= vertices[_BIT, rims[part, i]]
+        for earlier in range(place):
+            fill += bulk[other] * bulk[near[earlier]] * (1.0 + _DEGREE - (known >> earlier & 1))
+    for place in range(count):
+        vertices[_BIT, near[place]] = 0
+    return fill
 
 
 @kernel
@@ -82,13 +95,13 @@ def eliminate(outline: Outline, noise: Floats, codes: Ints, draft: Draft) -> boo
     """
     children, rims, touches = draft.children, draft.rims, outline.touches
     leaves, count = len(touches), len(noise)
-    vertices = np.zeros((4, count), dtype=np.int64)
+    vertices = np.zeros((5, count), dtype=np.int64)
     parts = np.zeros((3, len(children)), dtype=np.int64)
     listed = np.empty(touches.size, dtype=np.int64)
     by_hash = np.zeros(8 * leaves, dtype=np.int64)
     room = count + leaves * (WIDEST_RIM + touches.shape[1])
     keys, heap = np.empty((1, room)), np.empty((1, room), dtype=np.int64)
-    fills = np.empty(count)
+    fills, near = np.empty(count), np.empty(2 * WIDEST_RIM, dtype=np.int64)
     for leaf in range(leaves):
         for i in range(touches.shape[1]):
             if touches[leaf, i] >= 0:
@@ -128,7 +141,7 @@ def eliminate(outline: Outline, noise: Floats, codes: Ints, draft: Draft) -> boo
                 if vertices[_PARTS, vertex] <= _MOST_PARTS and not outline.lasting[vertex]:
                     stamp += 1
                     _refresh(vertex, vertices, parts, listed, stamp)
-                    fill = _fill(vertex, outline.bulk, rims, vertices, listed, stamp)
+                    fill = _fill(vertex, outline.bulk, rims, vertices, parts, listed, near)
                     fills[vertex] = fill * noise[vertex]
                     if waiting < room:
                         push(keys, heap, 0, waiting, fills[vertex], vertex)

@@ -22,34 +22,36 @@ from workbench.model.problem import Flags, Floats, Ints
 U = np.uint64
 
 _IN_A, _IN_B, _OUTSIDE = 1, 2, 4
+_SLACK = 1e4  # pairs; cheaper joins stay fluid, and so make way for the dear ones
+_SMALL_RIMS = 8  # of a join and a child together
 
 
 @kernel
 def anneal(
-    outline: Outline, draft: Draft, movable: Flags, heats: Floats, slack: float, seed: int
+    outline: Outline, draft: Draft, movable: Flags, heats: Floats, seed: int
 ) -> None:
     """Offer every movable join a rotation, once for each of the `heats`.
 
-    A rotation may raise the cost of its two joins by about the heat, as a share of that cost plus
-    `slack` times the mean. So cheap parts of the tree stay fluid, and make way for the dear ones.
+    A rotation may raise the cost of its two joins by about the heat, as a share of that cost.
+    Joins of small rims matter less, and get one offer in eight.
     """
     children, rims, figures = draft
     bulks, agreement, states = outline.bulk, outline.agreement, outline.states
     where = np.zeros(len(bulks), dtype=np.uint8)
     rim = np.empty(2 * WIDEST_RIM + 1, dtype=np.int32)
-    joins, count, total = np.empty(len(children), dtype=np.uint32), 0, 0.0
+    joins, count = np.empty(len(children), dtype=np.uint32), 0
     for table in range(len(children)):
         if movable[table]:
             joins[count] = table
             count += 1
-            total += figures[table, PAIRS] + PAIRS_PER_ROW * figures[table, ROWS]
     random = U(seed)
     for heat in heats:
-        floor = slack * max(total, 0.0) / max(count, 1)
         for turn in range(count):
             top = joins[turn]
             random = random * U(6364136223846793005) + U(1442695040888963407)
             side, kept = random >> U(63), (random >> U(62)) & U(1)
+            if rims[top, 0] + rims[U(children[top, side]), 0] < _SMALL_RIMS and random & U(7 << 24):
+                continue
             side ^= U(not movable[U(children[top, side])])
             low, c = U(children[top, side]), U(children[top, side ^ U(1)])
             if not movable[low]:
@@ -77,9 +79,8 @@ def anneal(
             old = figures[low, PAIRS] + figures[top, PAIRS] + PAIRS_PER_ROW * figures[low, ROWS]
             new = pairs_low + pairs_top + PAIRS_PER_ROW * rows
             luck = (((random >> U(32)) & U(0xFFFFFF)) + U(1)) * 2.0**-24
-            if size > WIDEST_RIM or (new > old and new + floor > (old + floor) * luck**-heat):
+            if size > WIDEST_RIM or (new > old and new + _SLACK > (old + _SLACK) * luck**-heat):
                 continue
-            total += new - old
             children[low, kept ^ U(1)], children[top, side ^ U(1)] = c, b
             rims[low, 0] = size
             for i in range(size):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,21 +12,21 @@ from workbench.engine.planning.elimination import eliminate
 from workbench.engine.planning.rotations import anneal, joins_in_turn
 from workbench.engine.planning.tree_cost import PAIRS, ROWS, Draft, Numbers, Outline, appraise
 from workbench.model.budget import Budget
-from workbench.model.problem import Floats
+from workbench.model.problem import Flags, Floats
 
 #: Costs are counted in pairs of rows. These are the times of one on two cores, and of a join.
 SECONDS_PER_PAIR = 5e-9
 PAIRS_PER_JOIN = 3000.0
 
-_PAIRS_PER_ROTATION = 12.0
-_PAIRS_PER_LEAF = 150.0  # of an elimination
-_SHARE = 0.3  # of the predicted cost, that the search may take
+_PAIRS_PER_ROTATION = 8.0
+_PAIRS_PER_LEAF = 200.0  # of an elimination
+_SHARE = 0.25  # of the predicted cost, that the search may take
 _LOSING_SHARE = 0.04  # of the cost of a rival that it has not beaten yet
-_MOST_WORK = 1e10
-_HOPELESS = 1e15
-_ROTATIONS_PER_CALL = 1 << 21
-_FIRST_PASSES = 30
-_HEAT, _SLACK, _NOISE = 0.25, 0.1, 0.3
+_MOST_WORK = 2e9
+_HOPELESS, _WORK_IF_HOPELESS = 1e14, 1e8
+_ROTATIONS_PER_CALL = 1 << 20
+_QUENCH, _QUENCH_HEAT, _HEAT = 20, 0.1, 0.5
+_NOISES = (0.05, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,61 +76,79 @@ class Tree:
         return self.cost * SECONDS_PER_PAIR
 
 
+class _Candidate(NamedTuple):
+    cost: float
+    draft: Draft
+    movable: Flags
+
+
 class TreeSearch:
-    """Rounds of elimination and annealing, which grow longer. There are two leaves or more."""
+    """Annealing mends a tree's details, but seldom moves its largest rims. So each round anneals the
+    best of several eliminations, and every few rounds the best tree so far. Rounds grow longer.
+
+    There are two leaves or more.
+    """
 
     def __init__(self, outline: Outline) -> None:
         self.outline = outline
         self.work = 0.0
         self._random = np.random.default_rng(0)
         self._codes = self._random.integers(1, 2**62, len(outline.bulk))
-        self._best: Draft | None = None
-        self._movable = np.empty(0, dtype=np.bool_)
-        self._cost, self._round = math.inf, 0
+        self._best: _Candidate | None = None
+        self._round = 0
 
     @property
     def cost(self) -> float:
         """Of the best tree so far."""
-        return self._cost + PAIRS_PER_JOIN * len(self.outline.touches)
+        return self._best.cost + PAIRS_PER_JOIN * len(self.outline.touches) if self._best else math.inf
 
     def tree(self) -> Tree | None:
-        return None if self._best is None else Tree.of(self._best)
+        return Tree.of(self._best.draft) if self._best else None
 
     def improve(self, budget: Budget, effort: float = 1.0, rival: float = math.inf) -> None:
         """Go on while the search is cheap beside its best tree, or a better `rival`."""
-        while self._round < 3 or self._cost < _HOPELESS:
-            worthwhile = _SHARE * self._cost if self.cost < rival else _LOSING_SHARE * rival
-            left = effort * min(worthwhile, _MOST_WORK) - self.work
-            if self._round and left < 0.25 * self.work:
-                return
-            self._try(budget, left if self._round else math.inf)
+        while self._round == 0 or self.work < self._worthwhile(effort, rival):
+            if self._best and self._round % 4 == 3:
+                found: _Candidate | None = self._best
+            else:
+                starts = filter(None, (self._start(budget) for _ in range(min(1 + self._round, 8))))
+                found = min(starts, key=lambda start: start.cost, default=None)
+            if found:
+                passes = 3 * _QUENCH * (1 + self._round) * (1 + (self._round % 4 == 3))
+                for polished in (found, self._anneal(found, passes, _HEAT, budget)):
+                    if not self._best or polished.cost < self._best.cost:
+                        self._best = polished
             self._round += 1
 
-    def _try(self, budget: Budget, most_work: float) -> None:
+    def _worthwhile(self, effort: float, rival: float) -> float:
+        if not self._best or self._best.cost > _HOPELESS:
+            return min(effort * _WORK_IF_HOPELESS, _LOSING_SHARE * rival) * (self._round < 8)
+        share = _SHARE * self._best.cost if self.cost < rival else _LOSING_SHARE * rival
+        return effort * min(share, max(_MOST_WORK, share / 10))
+
+    def _start(self, budget: Budget) -> _Candidate | None:
+        leaves = len(self.outline.touches)
         budget.check()
-        if self._best is not None and self._round % 2:
-            draft, movable = self._best.copy(), self._movable
-        else:
-            leaves = len(self.outline.touches)
-            budget.reserve(1500 * leaves)
-            draft, movable = Draft.blank(leaves), np.empty(2 * leaves - 1, dtype=np.bool_)
-            noise = np.exp(_NOISE * self._random.random(len(self._codes)))
-            self.work += _PAIRS_PER_LEAF * leaves
-            if not eliminate(self.outline, noise, self._codes, draft):
-                return
-            appraise(self.outline, draft, movable)
-        joins = max(int(np.count_nonzero(movable)), 1)
-        affordable = min(most_work, _SHARE * draft.cost) / (_PAIRS_PER_ROTATION * joins)
-        passes = int(min(_FIRST_PASSES * 1.6**self._round, affordable))
-        heats = np.linspace(_HEAT, 0.0, passes)
+        budget.reserve(2000 * leaves)
+        draft, movable = Draft.blank(leaves), np.empty(2 * leaves - 1, dtype=np.bool_)
+        noise = np.exp(self._random.choice(_NOISES) * self._random.random(len(self._codes)))
+        self.work += _PAIRS_PER_LEAF * leaves
+        if not eliminate(self.outline, noise, self._codes, draft):
+            return None
+        appraise(self.outline, draft, movable)
+        return self._anneal(_Candidate(draft.cost, draft, movable), _QUENCH, _QUENCH_HEAT, budget)
+
+    def _anneal(self, start: _Candidate, passes: int, heat: float, budget: Budget) -> _Candidate:
+        joins = max(int(np.count_nonzero(start.movable)), 1)
+        passes = min(passes, int(_SHARE * start.cost / (_PAIRS_PER_ROTATION * joins)))
+        heats, draft = np.linspace(heat, -0.1 * heat, passes).clip(0.0), start.draft.copy()
         step = max(1, _ROTATIONS_PER_CALL // joins)
-        for start in range(0, passes, step):
+        for first in range(0, passes, step):
             budget.check()
             seed = int(self._random.integers(2**62))
-            anneal(self.outline, draft, movable, heats[start : start + step], _SLACK, seed)
-        self.work += _PAIRS_PER_ROTATION * joins * max(passes, _FIRST_PASSES)
-        if draft.cost < self._cost:
-            self._best, self._movable, self._cost = draft, movable, draft.cost
+            anneal(self.outline, draft, start.movable, heats[first : first + step], seed)
+        self.work += _PAIRS_PER_ROTATION * joins * passes
+        return _Candidate(draft.cost, draft, start.movable)
 
 
 def plan_tree(outline: Outline, budget: Budget, effort: float = 1.0) -> Tree | None:
