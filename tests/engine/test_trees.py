@@ -1,6 +1,8 @@
 """Trees of joins, forced on networks that are small enough for something else to check them."""
 
 import itertools
+import json
+import pickle
 import random
 import threading
 
@@ -162,6 +164,71 @@ def test_many_scenarios_at_once():
     assert np.array(structure.outcomes(take, 37, Budget())) == close(expected)
 
 
+@pytest.mark.parametrize(("directed", "node_failures"), [(0, 0), (0, 1), (1, 0), (1, 1)])
+def test_all_pairs(directed, node_failures):
+    for seed in range(3):
+        G, _ = meshed(seed, directed, node_failures, "all", links=14)
+        if node_failures and not seed:
+            G.nodes[2]["p"] = 0
+        for asked in ({}, {"unreliability": True, "q": 1e-9, "nodes": [4, 0, 2, 5]}):
+            with only("tree"):
+                table = wb.all_pairs(G, **asked).to_numpy()
+            assert table == close(wb.all_pairs(G, **asked).to_numpy())
+
+
+def test_many_exclusive_groups_are_evaluated_together():
+    G, terminals = meshed(2, False, True, "some")
+    storms = [wb.RiskGroup(links, q=0.01) for links in itertools.combinations(list(G.edges)[:7], 2)]
+    groups = [wb.OneOf(storms), wb.RiskGroup(list(G.edges)[5:8], q=0.1)]
+    expected = both(wb.reliability(G, terminals, risk_groups=groups, method="enumerate"))
+    for way in ("line", "tree"):
+        with only(way):
+            assert both(wb.reliability(G, terminals, risk_groups=groups)) == close(expected)
+
+
+def test_a_prepared_tree_answers_as_a_diagram_does():
+    G, terminals = meshed(4, False, True, "some")
+    with only("tree"):
+        ready = pickle.loads(pickle.dumps(wb.prepare(G, terminals, node_failures=True)))
+    diagram = wb.diagram(G, terminals, node_failures=True)
+    assert (ready.reliability().method, diagram.reliability().method) == ("tree", "diagram")
+    assert both(ready.reliability(q=1e-9)) == close(both(diagram.reliability(q=1e-9)))
+    assert ready.curve().to_numpy() == close(diagram.curve().to_numpy())
+    assert ready.importance()[MEASURES].to_numpy() == close(
+        diagram.importance()[MEASURES].to_numpy()
+    )
+    assert ready.lifetime(0.01).mttf == close(diagram.lifetime(0.01).mttf, 1e-9)
+    assert "a tree of" in ready._repr_html_() and ready.to_dict()["size"] == ready.size
+
+
+@pytest.mark.parametrize(
+    ("G", "kind"),
+    [
+        (tree_of_rings(255), "tree"),
+        (nx.grid_2d_graph(11, 11), "line"),
+        (nx.path_graph(3000), "reductions"),
+    ],
+)
+def test_a_forecast_is_near_what_happens(G, kind):
+    forecast = wb.forecast(G)
+    assert (forecast.plan, forecast.fits) == (kind, True)
+    assert forecast.states / 5 <= wb.reliability(G, p=0.99).size <= 5 * forecast.states
+    assert json.loads(json.dumps(forecast.to_dict()))["fits"]
+
+
+def test_a_forecast_of_what_is_out_of_reach():
+    hopeless = wb.forecast(nx.gnm_random_graph(200, 1000, seed=1), [0, 1])
+    assert not hopeless.fits and "out of reach" in str(hopeless)
+    assert "wb.bounds" in hopeless._repr_html_()
+    G = nx.grid_2d_graph(9, 9)
+    assert not wb.forecast(G, memory_limit=1e4).fits
+    ducts = [
+        wb.RiskGroup([a, b], q=0.1)
+        for a, b in zip(list(G.edges)[:6], list(G.edges)[-6:], strict=True)
+    ]
+    assert wb.forecast(G, risk_groups=ducts).states > 2 * wb.forecast(G).states
+
+
 def test_guessing_who_is_served():
     """Marks that a specification of its own gives a meaning: these nodes are cut off."""
     G, p, q = nx.petersen_graph(), 0.7, 0.3
@@ -178,11 +245,6 @@ def test_guessing_who_is_served():
     assert root[0, 0] == close(1)
     expected = [wb.reliability(G, [0, node], p=p).unreliability for node in range(1, 10)]
     assert slopes[0, -17::2, 0] == close(expected)
-    values = np.split(weights, recording.leaf_starts[1:-1])
-    for join in recording.joins:
-        a, b, c = join.triples()
-        values.append(np.bincount(c, values[join.left][a] * values[join.right][b], join.size))
-    assert values[-1] == close([1])
 
 
 def test_branching_networks_get_a_tree_and_the_others_a_line():

@@ -253,7 +253,7 @@ def essential_variable(
             sensitivity=float(lost.mean()) / reliability if reliability else math.nan,
             reliability=reliability,
             unreliability=unreliability,
-            method="diagram",
+            method=structure.method,
             seconds=budget.elapsed,
             names=tuple(network.name(component) for component in tied),
             _network=network,

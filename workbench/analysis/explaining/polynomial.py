@@ -19,7 +19,7 @@ from workbench.analysis.explaining.probability_sets import (
     curve_table,
 )
 from workbench.analysis.explaining.structure import Structure, members_in_words
-from workbench.engine.diagrams.counting import power_coefficients
+from workbench.engine.diagrams.counting import power_coefficients, state_counts
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_choice, require_count
@@ -194,11 +194,6 @@ def polynomial_of(structure: Structure, budget: Budget) -> Polynomial:
     structure.network.warn_of_perfect_nodes(structure.model)
     found = power_coefficients(structure.diagram, budget)
     coefficients = tuple(found.get(k, 0) for k in range(len(structure.components) + 1))
-    # Horner's rule for the sum of coefficients[k] x^k (1 + x)^(n - k), with x = p / (1 - p).
-    counts = np.zeros(len(coefficients), dtype=object)
-    for k, coefficient in enumerate(coefficients):
-        budget.check()
-        counts[1 : k + 1] = counts[1 : k + 1] + counts[:k]
-        counts[k] += coefficient
+    counts = state_counts(np.array(coefficients, dtype=object), budget)
     nodes_fail = structure.model.node_failures
     return Polynomial(tuple(counts), coefficients, nodes_fail, "diagram", budget.elapsed)

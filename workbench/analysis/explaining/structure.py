@@ -14,7 +14,13 @@ from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.diagrams.conditioning import Conditionals, conditionals
 from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.engine.exact.circuits import Circuit
-from workbench.engine.exact.dependence import model_diagram, model_form
+from workbench.engine.exact.dependence import (
+    VALUES_AT_ONCE,
+    evaluator_of,
+    model_diagram,
+    model_form,
+    work_of,
+)
 from workbench.engine.exact.minimal_families import minimal_sets_of
 from workbench.engine.reduction.reductions import settled
 from workbench.model.budget import Budget
@@ -27,7 +33,6 @@ from workbench.model.problem import Flags, Floats, Ints
 #: Up and down for some scenarios: a row for each component, and a column for each scenario.
 Take = Callable[[slice], tuple[Floats, Floats]]
 
-_VALUES_AT_ONCE = 1 << 20
 _WORK_AT_ONCE = 1 << 28
 
 
@@ -66,9 +71,12 @@ class Structure:
         return self.form
 
     @property
+    def method(self) -> str:
+        return "tree" if isinstance(self.form, Circuit) else "diagram"
+
+    @property
     def work(self) -> int:
-        """The diagram's nodes or the tree's pairs, which each evaluation visits."""
-        return self.form.recording.pairs if isinstance(self.form, Circuit) else len(self.form.low)
+        return work_of(self.form)
 
     @property
     def terminals(self) -> tuple[Hashable, ...]:
@@ -102,10 +110,9 @@ class Structure:
     def outcomes(self, take: Take, count: int, budget: Budget) -> tuple[Floats, Floats]:
         """The same in `count` scenarios, which are taken a portion at a time."""
         if not self._evaluators:
-            form = self.form
-            self._evaluators.append(form if isinstance(form, Circuit) else Evaluator(form, budget))
+            self._evaluators.append(evaluator_of(self.form, budget))
         by_work = max(64, _WORK_AT_ONCE // self.work)
-        step = max(1, min(_VALUES_AT_ONCE // len(self.model.up), by_work))
+        step = max(1, min(VALUES_AT_ONCE // len(self.model.up), by_work))
         leaves = np.empty((2, count))
         for start in range(0, count, step):
             budget.check()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from math import fsum
 
 import numpy as np
 
 from workbench.engine.diagrams.building import DecisionDiagram, build_diagram
+from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.engine.diagrams.walking import Walk
 from workbench.engine.exact.circuits import Circuit, plan_model
 from workbench.engine.exact.plans import Branching
@@ -20,24 +22,31 @@ from workbench.engine.exact.solving import (
     without_links,
 )
 from workbench.engine.problems.risk_groups import UnderModel, is_plain
+from workbench.engine.reduction.cases import Cases
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.sweep.levels import Outcome, sweep
 from workbench.engine.sweep.specification import Specification, States
 from workbench.model.budget import Budget
+from workbench.model.errors import OutOfMemory
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Ints
 
 Leaves = Callable[[States], tuple[Ints, int]]
 
 # Each case of a few groups gets the reductions, which one sweep over them all has to forgo.
-_FEW_CASES = 8
+FEW_CASES, _FEW_EXCLUSIVE_CASES = 8, 16
+#: Of components times scenarios, in one evaluation.
+VALUES_AT_ONCE = 1 << 20
 
 
 def solve_model(model: FailureModel, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
+    if model.exclusive and len(cases := Cases(model)) > _FEW_EXCLUSIVE_CASES:
+        with suppress(OutOfMemory):
+            return _all_cases_at_once(model, cases, budget)
     if model.exclusive:
         return mixed(model.exclusive_cases(), lambda case: solve_model(case, budget), budget)
-    if model.case_count <= _FEW_CASES:
+    if model.case_count <= FEW_CASES:
         return mixed(model.cases(), lambda case: solve(case.problem, budget), budget)
     chosen = plan_model(model, budget, DIAGRAM_EFFORT)
     if chosen is None:
@@ -51,6 +60,31 @@ def solve_model(model: FailureModel, budget: Budget) -> Outcome:
         inner = connectivity(model.shape, chosen.order.links, budget)
         outcome = sweep(UnderModel(inner, model), up, down, budget)
     return Outcome(*settled(*outcome[:2]), *outcome[2:])
+
+
+def _all_cases_at_once(model: FailureModel, cases: Cases, budget: Budget) -> Outcome:
+    """Each state of the exclusive groups is only a column of probabilities."""
+    form = model_form(model, budget)
+    evaluator = evaluator_of(form, budget)
+    step, leaves = max(1, VALUES_AT_ONCE // len(model.up)), np.empty((2, len(cases)))
+    for start in range(0, len(cases), step):
+        budget.progress(start / len(cases))
+        portion = [cases[case] for case in range(start, min(start + step, len(cases)))]
+        up, down = (
+            np.column_stack(side) for side in zip(*((c.up, c.down) for c in portion), strict=True)
+        )
+        leaves[:, start : start + step] = evaluator.leaves(up, down, budget)
+    fails, works = map(fsum, leaves * cases.chances)
+    return Outcome(*settled(works, fails), work_of(form), work_of(form))
+
+
+def evaluator_of(form: DecisionDiagram | Circuit, budget: Budget) -> Evaluator | Circuit:
+    return form if isinstance(form, Circuit) else Evaluator(form, budget)
+
+
+def work_of(form: DecisionDiagram | Circuit) -> int:
+    """The diagram's nodes or the tree's pairs, which each evaluation visits."""
+    return form.recording.pairs if isinstance(form, Circuit) else len(form.low)
 
 
 def model_form(

@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
+from workbench.engine.exact.pair_tree import tree_chances
 from workbench.engine.exact.solving import connectivity
-from workbench.engine.planning.ordering import order_links
+from workbench.engine.planning.ordering import LinkOrder, order_links
 from workbench.engine.sweep.levels import Sweep
 from workbench.engine.sweep.specification import FAILS, Outcomes, Specification, States
 from workbench.model.budget import Budget
@@ -29,6 +30,8 @@ _OUT, _IN = 1, 2
 _BOTH = _OUT | _IN
 # Two selectors multiply the states, so the order is worth a longer search.
 _EFFORT, _STATES_OF_A_FULL_SEARCH = 30.0, 1e7
+# What this sweep costs, in the pairs of a join, for each state of a plain one.
+_PAIRS_PER_STATE, _PAIRS_PER_STATE_AND_NODE = 300.0, 2.0
 _CELLS_PER_PRODUCT = 1 << 23
 # Places -2 and -1 of every level are the ends WORKS and FAILS, as in `Sweep.record`.
 _ENDS = np.array([-2, -1], np.int32)
@@ -41,7 +44,11 @@ def connection_chances(problem: Problem, nodes: Ints, budget: Budget) -> Floats:
     """
     n = problem.node_count
     start = np.argsort(np.bincount(problem.heads, minlength=n), kind="stable")
-    links = _order(replace(problem, terminals=start), budget)
+    order = _order(replace(problem, terminals=start), budget)
+    cost = order.states * (_PAIRS_PER_STATE + _PAIRS_PER_STATE_AND_NODE * len(nodes))
+    if (found := tree_chances(problem, nodes, cost, budget)) is not None:
+        return found
+    links = _affordable(problem, order, budget)
     chances = _for_all_pairs(problem, links, nodes, np.array([n + 1, n]), True, budget)
     return chances.transpose(0, 2, 1)
 
@@ -51,14 +58,19 @@ def shortcut_chances(problem: Problem, nodes: Ints, budget: Budget) -> Floats:
 
     The problem is connected, has no loops, and has two terminals or more.
     """
-    return _for_all_pairs(problem, _order(problem, budget), nodes, problem.terminals, False, budget)
+    links = _affordable(problem, _order(problem, budget), budget)
+    return _for_all_pairs(problem, links, nodes, problem.terminals, False, budget)
 
 
-def _order(problem: Problem, budget: Budget) -> Ints:
+def _order(problem: Problem, budget: Budget) -> LinkOrder:
     links = np.arange(problem.link_count)
     order = order_links(problem, links, budget)
     if order.states < _STATES_OF_A_FULL_SEARCH:
         order = order_links(problem, links, budget, _EFFORT)
+    return order
+
+
+def _affordable(problem: Problem, order: LinkOrder, budget: Budget) -> Ints:
     if not problem.directed:
         # A forecast on the low side, to give up before the memory is filled in vain.
         budget.reserve(8 * order.states)

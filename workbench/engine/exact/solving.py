@@ -29,16 +29,20 @@ def connectivity(problem: Problem, links: Ints, budget: Budget) -> Specification
 def solve(problem: Problem, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
     reduction = reduce_problem(problem, budget)
-    pieces = [
-        (piece, plan(piece, np.arange(piece.link_count), budget)) for piece in reduction.pieces
-    ]
     chance, size, peak_size = reduction.factor, 0, 0
-    # The hardest piece goes first, so that a refusal comes early.
-    for piece, chosen in sorted(pieces, key=lambda pair: -pair[1].cost):
+    for piece, chosen in plan_pieces(reduction.pieces, budget):
         outcome = solve_piece(piece, chosen, budget)
         chance = in_series(chance, (outcome.reliability, outcome.unreliability))
         size, peak_size = size + outcome.size, max(peak_size, outcome.peak_size)
     return Outcome(*settled(*chance), size, peak_size)
+
+
+def plan_pieces(
+    pieces: list[Problem], budget: Budget, effort: float = 1.0
+) -> list[tuple[Problem, Line | Branching]]:
+    """Each piece with its plan. The hardest goes first, so that a refusal comes early."""
+    plans = [(piece, plan(piece, np.arange(piece.link_count), budget, effort)) for piece in pieces]
+    return sorted(plans, key=lambda pair: -pair[1].cost)
 
 
 def solve_piece(piece: Problem, chosen: Line | Branching, budget: Budget) -> Outcome:

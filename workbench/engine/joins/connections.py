@@ -31,7 +31,13 @@ from workbench.engine.joins.leaves import (
     Leaves,
 )
 from workbench.engine.joins.pairing import FEW, FEW_END, MANY, MANY_END, TILE_LENGTH
-from workbench.engine.planning.tree_cost import UNIT, WIDEST_RIM, Numbers, Outline, states_by_bulk
+from workbench.engine.planning.tree_cost import (
+    MESHED_STATES,
+    UNIT,
+    WIDEST_RIM,
+    Numbers,
+    Outline,
+)
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.specification import FAILS, OPEN, WORKS, States
@@ -47,8 +53,6 @@ _DROP = 3  # the fate of a pair that cannot happen
 _MARKED, _RARE = 1, 2
 # A vertex's byte is twice its root's slot, plus 1 for a terminal; or this, plus a mark's digit.
 _MARK = 192
-_SIZES = np.arange(2.0 * WIDEST_RIM)
-_STATES = states_by_bulk(np.maximum(1.15 * _SIZES + 0.018 * _SIZES**2 - 2.3, 0.35 * _SIZES))
 
 
 class Connections:
@@ -77,7 +81,7 @@ class Connections:
         ending = (terminals, FAILS) if source is None else (-1, _DROP)
         self._rules = np.array([flagged, flagged + 1 + marks.max(), *ending])
         self._fields = _fields(int(self._rules[_FIRST_MEMBER]))
-        self.outline: Outline = rows.outline(self._terminals, UNIT, rare, source, _STATES)
+        self.outline: Outline = rows.outline(self._terminals, UNIT, rare, source, MESHED_STATES)
 
     def start(self, tree: Tree) -> tuple[Layout, States]:
         layout = Layout.of(tree, self.leaves.touches, self._terminals)

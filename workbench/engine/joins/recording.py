@@ -6,7 +6,9 @@ root gives their derivatives by the leaves' rows. No pass subtracts.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,8 +25,9 @@ from workbench.model.problem import Floats, Ints
 
 U = np.uint64
 
-_LANES = 16
-_VALUES_AT_ONCE = 1 << 24  # in the lanes of the largest table
+_LANES = 32
+_VALUES_AT_ONCE = 1 << 25  # in one thread's tables
+_FREED = np.empty((0, 0))
 _WORK_BETWEEN_CHECKS = 1 << 24
 _PAIRS_WORTH_THREADS = 500  # a join, on average; with fewer, threads only queue for the interpreter
 
@@ -43,67 +46,93 @@ class Recording:
 
     def evaluate(self, weights: Floats, budget: Budget) -> Floats:
         """The root's rows from the leaves', with a column for each set of probabilities."""
-        largest = max(join.size for join in self.joins)
-        lanes = max(1, min(_LANES, weights.shape[1], _VALUES_AT_ONCE // largest))
-        batches = -(-weights.shape[1] // lanes)
-        budget.reserve(self._bytes + 24 * largest * lanes * min(batches, thread_count()))
 
-        def fold(batch: int) -> Floats:
-            tables = self._by_leaf(weights[:, batch * lanes : (batch + 1) * lanes].copy())
-            for number, join in enumerate(self.joins, len(tables)):
-                left, right = tables.pop(join.left), tables.pop(join.right)
-                out = tables[number] = np.zeros((join.size, left.shape[1]))
-                for tiles in pages(join.tiles, _WORK_BETWEEN_CHECKS // lanes):
-                    budget.check()
-                    _forward(join.left_rows, join.right_rows, tiles, join.targets, left, right, out)
-            return out
+        def fold(batch: Floats) -> Floats:
+            return self._forward(_forward, batch, budget, keep=False)[-1]
 
-        return np.hstack(share(fold, batches, budget))
+        return self._in_batches(fold, weights, 3 * max(join.size for join in self.joins), budget)
+
+    def slopes(self, weights: Floats, seeds: Floats, budget: Budget) -> Floats:
+        """By seed, leaf's row and column: the derivative of the seed's product with the root."""
+
+        def fold(batch: Floats) -> Floats:
+            tables = self._forward(_forward, batch, budget)
+            starts = (np.repeat(seed[:, None], batch.shape[1], axis=1) for seed in seeds)
+            return np.array([self._backward(_backward, tables, start, budget) for start in starts])
+
+        return self._in_batches(fold, weights, 2 * self._rows + 3 * len(weights), budget)
 
     def gradients(self, weights: Floats, seeds: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        """The root's rows, and for each of the `seeds` the derivatives of its product with them.
+        """The root's rows and the `slopes` for one set of probabilities, to twice the digits.
 
-        Both have a last axis of two numbers, whose sum has twice the digits of one.
+        Both have a last axis of two: a number and its round-off.
         """
-        sizes = [join.size for join in self.joins]
-        budget.reserve(self._bytes + 16 * sum(sizes) + 48 * max(sizes) * len(seeds))
-        tables = self._by_leaf(np.column_stack((weights, np.zeros(len(weights)))))
-        leaves = len(tables)
-        for number, join in enumerate(self.joins, leaves):
-            tables[number] = np.zeros((join.size, 2))
-            arrays = tables[join.left], tables[join.right], tables[number]
-            for tiles in pages(join.tiles, _WORK_BETWEEN_CHECKS):
-                budget.check()
-                _forward_finely(join.left_rows, join.right_rows, tiles, join.targets, *arrays)
-        found = np.zeros((len(seeds), len(weights), 2))
+        largest = max(join.size for join in self.joins)
+        budget.reserve(self._bytes + 16 * self._rows + 48 * largest * len(seeds))
+        tables = self._forward(_forward_finely, np.outer(weights, (1.0, 0.0)), budget)
 
-        def backward(seed: int) -> None:
-            slopes = self._by_leaf(found[seed])
-            slopes[len(tables) - 1] = np.column_stack((seeds[seed], np.zeros(len(self.fates))))
-            for number, join in zip(reversed(tables), reversed(self.joins), strict=False):
-                for child in (join.left, join.right):
-                    if child >= leaves:
-                        slopes[child] = np.zeros(tables[child].shape)
-                values = tables[join.left], tables[join.right]
-                arrays = *values, slopes.pop(number), slopes[join.left], slopes[join.right]
-                for tiles in pages(join.tiles, _WORK_BETWEEN_CHECKS):
-                    budget.check()
-                    _backward(join.left_rows, join.right_rows, tiles, join.targets, *arrays)
+        def fold(seed: int) -> Floats:
+            return self._backward(
+                _backward_finely, tables, np.outer(seeds[seed], (1.0, 0.0)), budget
+            )
 
-        if self.pairs > _PAIRS_WORTH_THREADS * len(self.joins):
-            share(backward, len(seeds), budget)
-        else:
-            for seed in range(len(seeds)):
-                backward(seed)
-        return tables[len(tables) - 1], found
+        threaded = self.pairs > _PAIRS_WORTH_THREADS * len(self.joins)
+        found = share(fold, len(seeds), budget) if threaded else map(fold, range(len(seeds)))
+        return tables[-1], np.array(list(found))
+
+    def _in_batches(
+        self, fold: Callable[[Floats], Floats], weights: Floats, rows: int, budget: Budget
+    ) -> Floats:
+        """`fold` holds this many `rows` for each column."""
+        lanes = max(1, min(_LANES, weights.shape[1], _VALUES_AT_ONCE // rows))
+        batches = -(-weights.shape[1] // lanes)
+        budget.reserve(self._bytes + 8 * rows * lanes * min(batches, thread_count()))
+        found = share(
+            lambda i: fold(weights[:, i * lanes : (i + 1) * lanes].copy()), batches, budget
+        )
+        return np.concatenate(found, axis=-1)
+
+    def _forward(
+        self, step: Callable[..., None], weights: Floats, budget: Budget, keep: bool = True
+    ) -> list[Floats]:
+        tables, lanes = self._by_leaf(weights), weights.shape[1]
+        for join in self.joins:
+            tables.append(np.zeros((join.size, lanes)))
+            _apply(step, join, budget, tables[join.left], tables[join.right], tables[-1])
+            if not keep:
+                tables[join.left] = tables[join.right] = _FREED
+        return tables
+
+    def _backward(
+        self, step: Callable[..., None], tables: list[Floats], seed: Floats, budget: Budget
+    ) -> Floats:
+        found = np.zeros((self.leaf_starts[-1], seed.shape[1]))
+        slopes = [*self._by_leaf(found), *[_FREED] * (len(self.joins) - 1), seed]
+        for join in reversed(self.joins):
+            for child in (join.left, join.right):
+                if slopes[child] is _FREED:
+                    slopes[child] = np.zeros(tables[child].shape)
+            values = tables[join.left], tables[join.right], slopes.pop()
+            _apply(step, join, budget, *values, slopes[join.left], slopes[join.right])
+        return found
+
+    @property
+    def _rows(self) -> int:
+        return sum(join.size for join in self.joins)
 
     @property
     def _bytes(self) -> int:
         return BYTES_PER_RECORDED_PAIR * self.pairs
 
-    def _by_leaf(self, rows: Floats) -> dict[int, Floats]:
-        starts = self.leaf_starts.tolist()
-        return {leaf: rows[starts[leaf] : starts[leaf + 1]] for leaf in range(len(starts) - 1)}
+    def _by_leaf(self, rows: Floats) -> list[Floats]:
+        return [rows[start:end] for start, end in pairwise(self.leaf_starts.tolist())]
+
+
+def _apply(step: Callable[..., None], join: Join, budget: Budget, *tables: Floats) -> None:
+    most = _WORK_BETWEEN_CHECKS // tables[0].shape[1]
+    for tiles in pages(join.tiles, most) if len(join.targets) > most else (join.tiles,):
+        budget.check()
+        step(join.left_rows, join.right_rows, tiles, join.targets, *tables)
 
 
 def record(specification: Joinable, tree: Tree, budget: Budget) -> Recording:
@@ -135,6 +164,32 @@ def _forward(
                 a, c = _row(left_rows, many), targets[pair]
                 for lane in range(U(out.shape[1] if c >= 0 else 0)):
                     out[U(c), lane] += left[a, lane] * right[b, lane]
+                pair += U(1)
+
+
+@kernel
+def _backward(
+    left_rows: Numbers,
+    right_rows: Numbers,
+    tiles: Ints,
+    targets: Numbers,
+    left: Floats,
+    right: Floats,
+    slopes: Floats,
+    left_slopes: Floats,
+    right_slopes: Floats,
+) -> None:
+    for tile in range(len(tiles)):
+        pair = U(tiles[tile, FIRST])
+        for few in range(tiles[tile, FEW], tiles[tile, FEW_END]):
+            b = _row(right_rows, few)
+            for many in range(tiles[tile, MANY], tiles[tile, MANY_END]):
+                a, c = _row(left_rows, many), targets[pair]
+                lanes = U(slopes.shape[1] if c >= 0 else 0)
+                for lane in range(lanes):
+                    left_slopes[a, lane] += slopes[U(c), lane] * right[b, lane]
+                for lane in range(lanes):
+                    right_slopes[b, lane] += slopes[U(c), lane] * left[a, lane]
                 pair += U(1)
 
 
@@ -172,7 +227,7 @@ def _forward_finely(
 
 
 @kernel
-def _backward(
+def _backward_finely(
     left_rows: Numbers,
     right_rows: Numbers,
     tiles: Ints,

@@ -17,12 +17,7 @@ from workbench.engine.joins import hashing
 from workbench.engine.joins.hashing import BUCKETS, SHARDS
 from workbench.engine.joins.leaves import FATE_SHIFT, LEFT, RIGHT, Joinable
 from workbench.engine.joins.pairing import (
-    END,
-    FEW,
-    FEW_END,
     FIRST,
-    MANY,
-    MANY_END,
     match,
     pages,
     pair_count,
@@ -43,9 +38,10 @@ _PAGES_PER_ROUND = 16
 _FULLEST, _LEAST_CAPACITY = 0.6, 256
 _MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
 #: A table's states, those of the table it is made from, and the shards between them.
-BYTES_PER_ROW = 64
+BYTES_PER_ROW = 56
 BYTES_PER_RECORDED_PAIR = 4
-_FORECAST_MARGIN = 8.0
+# Until large tables tell better, a forecast of n rows may turn out as n to this power.
+_HOPEFUL_POWER, _TELLING_ROWS, _FORECAST_MARGIN = 0.85, 1 << 18, 3.0
 _NO_NUMBERS, _NO_WEIGHTS = np.empty(0, dtype=np.int32), np.empty(0)
 
 
@@ -78,22 +74,12 @@ class Join(NamedTuple):
     tiles: Ints
     targets: Numbers
 
-    def triples(self) -> tuple[Numbers, Numbers, Numbers]:
-        """The left row, the right row and the resulting row of each pair that can happen."""
-        a, b = np.empty((2, len(self.targets)), dtype=np.int32)
-        for row in self.tiles.tolist():
-            span, shape = slice(row[FIRST], row[END]), (row[FEW_END] - row[FEW], -1)
-            a[span].reshape(shape)[:] = np.arange(row[MANY], row[MANY_END])
-            b[span].reshape(shape)[:] = np.arange(row[FEW], row[FEW_END])[:, None]
-        if len(self.left_rows):
-            a, b = self.left_rows[a], self.right_rows[b]
-        kept = self.targets >= 0
-        return a[kept], b[kept], self.targets[kept]
 
-
-def forecast_bytes(tree: Tree, recording: bool) -> float:
-    kept = BYTES_PER_RECORDED_PAIR * tree.pairs + 16 * float(tree.rows.sum())
-    return BYTES_PER_ROW * tree.largest + recording * kept
+def forecast_bytes(tree: Tree, recording: bool, power: float = 1.0) -> float:
+    """The most memory in use, if each table has its forecast number of rows to this `power`."""
+    rows = tree.rows**power
+    kept = BYTES_PER_RECORDED_PAIR * (tree.work**power).sum() + 16 * rows.sum()
+    return float(BYTES_PER_ROW * rows.max() + recording * kept)
 
 
 class Joiner:
@@ -106,7 +92,7 @@ class Joiner:
         self.joins: list[Join] = []
         self.pairs = self.size = self.peak_size = 0
         self._recording = weights is None
-        self._refuse_if_hopeless(1.0)
+        self._refuse_if_hopeless(_HOPEFUL_POWER)
         self._layout, states = specification.start(tree)
         self._leaves = Table(states, _NO_WEIGHTS if weights is None else weights)
         self._starts = specification.leaves.starts.tolist()
@@ -214,14 +200,13 @@ class Joiner:
             decided = share(partial(spread, batch, offsets), len(batch), budget)
             shards.add(self._records, offsets, decided)
         table = shards.table()
-        if len(table.states) > self.peak_size:
-            self._refuse_if_hopeless(
-                len(table.states) / self.tree.rows[self.tree.leaf_count + join]
-            )
+        expected = self.tree.rows[self.tree.leaf_count + join]
+        if len(table.states) > max(self.peak_size, _TELLING_ROWS):
+            self._refuse_if_hopeless(min(math.log(len(table.states), expected), 1.0))
         return table
 
-    def _refuse_if_hopeless(self, correction: float) -> None:
-        size = correction * forecast_bytes(self.tree, self._recording) / _FORECAST_MARGIN
+    def _refuse_if_hopeless(self, power: float) -> None:
+        size = forecast_bytes(self.tree, self._recording, power) / _FORECAST_MARGIN
         if size > 1 << 24 and size > self.budget.memory_limit:
             raise OutOfMemory(
                 f"{self.budget.task} is out of reach: the narrowest tree found has "

@@ -27,9 +27,7 @@ _SMALL_RIMS = 8  # of a join and a child together
 
 
 @kernel
-def anneal(
-    outline: Outline, draft: Draft, movable: Flags, heats: Floats, seed: int
-) -> None:
+def anneal(outline: Outline, draft: Draft, movable: Flags, heats: Floats, seed: int) -> None:
     """Offer every movable join a rotation, once for each of the `heats`.
 
     A rotation may raise the cost of its two joins by about the heat, as a share of that cost.

@@ -77,6 +77,13 @@ def states_by_bulk(logarithms: Floats) -> Floats:
     return np.exp(np.interp(sizes, np.arange(len(logarithms)), logarithms))
 
 
+_SIZES = np.arange(2.0 * WIDEST_RIM)
+#: The partitions of a rim in a planar network do not cross, and Catalan's numbers count them.
+PLANAR_STATES = states_by_bulk(np.log((4 * _SIZES - 2).clip(1) / (_SIZES + 1)).cumsum())
+#: Elsewhere they come near Bell's numbers. This is fitted to power grids.
+MESHED_STATES = states_by_bulk(np.maximum(1.15 * _SIZES + 0.018 * _SIZES**2 - 2.3, 0.35 * _SIZES))
+
+
 def line_rows(outline: Outline, leaves: Ints) -> Floats:
     """The rows of each table of the line that takes in these leaves, one after the other."""
     touches = outline.touches[leaves]

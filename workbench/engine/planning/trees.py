@@ -15,8 +15,8 @@ from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats
 
 #: Costs are counted in pairs of rows. These are the times of one on two cores, and of a join.
-SECONDS_PER_PAIR = 5e-9
-PAIRS_PER_JOIN = 3000.0
+SECONDS_PER_PAIR = 7e-9
+PAIRS_PER_JOIN = 2000.0
 
 _PAIRS_PER_ROTATION = 8.0
 _PAIRS_PER_LEAF = 200.0  # of an elimination
@@ -83,14 +83,14 @@ class _Candidate(NamedTuple):
 
 
 class TreeSearch:
-    """Annealing mends a tree's details, but seldom moves its largest rims. So each round anneals the
-    best of several eliminations, and every few rounds the best tree so far. Rounds grow longer.
+    """Annealing mends a tree's details, but seldom moves its largest rims. So each round anneals
+    the best of several eliminations, and every few rounds the best tree so far. Rounds grow longer.
 
     There are two leaves or more.
     """
 
-    def __init__(self, outline: Outline) -> None:
-        self.outline = outline
+    def __init__(self, outline: Outline, most_work: float = math.inf) -> None:
+        self.outline, self._most_work = outline, most_work
         self.work = 0.0
         self._random = np.random.default_rng(0)
         self._codes = self._random.integers(1, 2**62, len(outline.bulk))
@@ -100,14 +100,16 @@ class TreeSearch:
     @property
     def cost(self) -> float:
         """Of the best tree so far."""
-        return self._best.cost + PAIRS_PER_JOIN * len(self.outline.touches) if self._best else math.inf
+        return (
+            self._best.cost + PAIRS_PER_JOIN * len(self.outline.touches) if self._best else math.inf
+        )
 
     def tree(self) -> Tree | None:
         return Tree.of(self._best.draft) if self._best else None
 
     def improve(self, budget: Budget, effort: float = 1.0, rival: float = math.inf) -> None:
         """Go on while the search is cheap beside its best tree, or a better `rival`."""
-        while self._round == 0 or self.work < self._worthwhile(effort, rival):
+        while self._round == 0 or self.work < min(self._worthwhile(effort, rival), self._most_work):
             if self._best and self._round % 4 == 3:
                 found: _Candidate | None = self._best
             else:
