@@ -197,7 +197,8 @@ def test_a_prepared_tree_answers_as_a_diagram_does():
     assert ready.importance()[MEASURES].to_numpy() == close(
         diagram.importance()[MEASURES].to_numpy()
     )
-    assert ready.lifetime(0.01).mttf == close(diagram.lifetime(0.01).mttf, 1e-9)
+    rates = {"rate": 0.01, "node_rate": 0.001}
+    assert ready.lifetime(**rates).mttf == close(diagram.lifetime(**rates).mttf, 1e-9)
     assert "a tree of" in ready._repr_html_() and ready.to_dict()["size"] == ready.size
 
 
