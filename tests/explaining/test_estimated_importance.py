@@ -15,7 +15,7 @@ from workbench.engine.sampling import pivotal
 @pytest.fixture(autouse=True)
 def sure_and_short(monkeypatch):
     monkeypatch.setattr(estimated_importance, "_CONFIDENCE", 1 - 1e-7)
-    monkeypatch.setattr(pivotal, "_PLAIN_BATCHES", 6)
+    monkeypatch.setattr(pivotal, "_SAMPLES_PER_BATCH", (300, 300))
 
 
 def both(G, terminals, **options):

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
+from workbench.analysis.explaining.estimated_importance import EstimatedImportance, is_hopeless
 from workbench.analysis.explaining.exclusive import possible_states
 from workbench.analysis.explaining.structure import Structure
 from workbench.engine.diagrams.building import FALSE, TRUE
+from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.diagrams.minimal_solutions import supersets
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_choice, warn
-from workbench.model.failures import struck_down
+from workbench.model.errors import InputError, OutOfMemory, require_choice, warn
+from workbench.model.failures import FailureModel, struck_down
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-ADVICE = "Try nodes=False if the nodes are perfect, or a smaller part of the network."
+ADVICE = 'Try nodes=False if the nodes are perfect, or method="estimate", which takes any width.'
 
 _DEFINITIONS = ("risk", "cuts")
 _TIE = 1e-9
@@ -46,6 +49,7 @@ def importance(
     node_q: Probability = None,
     nodes: bool = True,
     fussell_vesely: str = "risk",
+    method: str = "auto",
     risk_groups: RiskGroups = None,
     time_budget: float | None = None,
     memory_limit: float | None = None,
@@ -69,6 +73,11 @@ def importance(
     are perfect. A group's member is "up" if it has not failed of itself, and a group in a `OneOf`
     if it is prevented without making the others any likelier.
 
+    `method` is "exact", or "estimate" for any width: that adds the columns `birnbaum_lower`,
+    `birnbaum_upper`, `criticality_lower` and `criticality_upper`, says what they are in
+    `attrs["note"]`, and narrows them for as long as `time_budget` allows. "auto" is exact, but with
+    no `time_budget` or `memory_limit` it warns and estimates where the exact table cannot fit.
+
     >>> import workbench as wb
     >>> table = wb.importance(wb.load("bridge"), [1, 4], p=0.9).set_index("name")
     >>> table.loc["e3", ["reliability_if_failed", "birnbaum"]].astype(float).round(4).tolist()
@@ -78,6 +87,9 @@ def importance(
     """
     with Budget(time_budget, memory_limit, task="Importance", advice=ADVICE) as budget:
         require_choice("fussell_vesely", fussell_vesely, _DEFINITIONS)
+        require_choice("method", method, ("auto", "exact", "estimate"))
+        if method == "estimate" and fussell_vesely == "cuts":
+            raise InputError('fussell_vesely="cuts" needs a diagram, so it cannot be estimated.')
         if isinstance(nodes, Iterable):
             warn(
                 "nodes= says whether the table has rows for nodes, and picks none of them. "
@@ -89,23 +101,61 @@ def importance(
         shape = model.with_failing_nodes() if nodes else model
         if fussell_vesely == "cuts":
             structure = Structure.build(network, shape, budget)
+            table = importance_table(structure, model.up, model.down, "cuts", budget)
+        elif method == "estimate":
+            table = _estimated_table(network, model, budget)
+        elif method == "auto" and time_budget is None and memory_limit is None:
+            table = _exact_if_it_fits(network, shape, budget)
         else:
-            structure = Structure.planned(network, shape, budget, fixed=True)
-        table = importance_table(structure, model.up, model.down, fussell_vesely, budget)
+            table = _exact_table(network, shape, budget)
         return table if nodes else table[table["kind"] != "node"].copy()
+
+
+def _exact_table(network: Network, model: FailureModel, budget: Budget) -> pd.DataFrame:
+    structure = Structure.planned(network, model, budget, fixed=True)
+    return importance_table(structure, model.up, model.down, "risk", budget)
+
+
+def _estimated_table(network: Network, model: FailureModel, budget: Budget) -> pd.DataFrame:
+    found = EstimatedImportance.of(model, budget)
+    return found.labelled(_measures(network, model, model.up, model.down, found.conditionals))
+
+
+def _exact_if_it_fits(network: Network, model: FailureModel, budget: Budget) -> pd.DataFrame:
+    with suppress(OutOfMemory, MemoryError):
+        if not is_hopeless(model, budget):
+            return _exact_table(network, model, budget)
+    warn(
+        "The network is too wide for exact importance, so this table is an estimate: see its "
+        'columns ending in _lower and _upper. Give method="estimate" or "exact" to choose.'
+    )
+    return _estimated_table(network, model, budget)
 
 
 def importance_table(
     structure: Structure, up: Floats, down: Floats, definition: str, budget: Budget
 ) -> pd.DataFrame:
     """The table for the components that `structure` covers."""
+    require_choice("fussell_vesely", definition, _DEFINITIONS)
+    given = structure.conditionals(up, down, budget)
+    involved = None if definition == "risk" else _in_failed_cut(structure, up, down, budget)
+    table = _measures(structure.network, structure.model, up, down, given, involved)
+    return table.take(structure.components)
+
+
+def _measures(
+    network: Network,
+    model: FailureModel,
+    up: Floats,
+    down: Floats,
+    given: Conditionals,
+    involved: Floats | None = None,
+) -> pd.DataFrame:
     import pandas as pd
 
-    require_choice("fussell_vesely", definition, _DEFINITIONS)
-    network, model = structure.network, structure.model
-    overall, if_down, if_up, birnbaum = structure.conditionals(up, down, budget)
+    overall, if_down, if_up, birnbaum = given
     unreliability, potential = overall[FALSE], down * birnbaum
-    involved = potential if definition == "risk" else _in_failed_cut(structure, up, down, budget)
+    involved = potential if involved is None else involved
     numbers = np.arange(len(up))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         columns = {
@@ -126,7 +176,7 @@ def importance_table(
             "fussell_vesely": np.minimum(involved / unreliability, 1.0),
         }
     index = pd.Index(distinct_labels(network), object, name="component", tupleize_cols=False)
-    return pd.DataFrame(columns, index).take(structure.components)
+    return pd.DataFrame(columns, index)
 
 
 def _in_failed_cut(structure: Structure, up: Floats, down: Floats, budget: Budget) -> Floats:
