@@ -163,7 +163,7 @@ def _cores(
         core = question.only(np.sort(np.argsort(-scores, kind="stable")[: size + more]))
         try:
             step = yield from _sweep(
-                in_steps(core, beam ** (1 / 3)) if stepped else core, beam, budget
+                in_steps(core, 2 * beam**0.25) if stepped else core, beam, budget
             )
         except OutOfMemory:
             more //= 2
