@@ -84,17 +84,26 @@ def running_notebook(chromium, address, **page_options):
         page.set_default_timeout(TIMEOUT_MS)
         page.goto(address)
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
-        finished = (
-            page.locator(".wb-explorer")
-            .nth(1)
-            .or_(page.locator(".jp-RenderedText[data-mime-type$=stderr]"))
-        )
-        finished.first.wait_for(state="attached")
-        assert page.locator(".wb-explorer").count() == 2, finished.first.text_content()
+        run_all(page, "Run", "runmenu:run-all")
         yield page
         browser.close()
+
+
+def menu(page, name, command):
+    page.get_by_role("menuitem", name=name, exact=True).click()
+    page.locator(f".lm-Menu [data-command='{command}']").click()
+
+
+def run_all(page, name, command, confirm=""):
+    """By this menu command. It returns once both of the notebook's explorers are new."""
+    page.evaluate("document.querySelectorAll('.wb-explorer').forEach(e => e.dataset.old = 1)")
+    menu(page, name, command)
+    if confirm:
+        page.locator(".jp-Dialog .jp-mod-accept", has_text=confirm).click()
+    fresh = page.locator(".wb-explorer:not([data-old])")
+    finished = fresh.nth(1).or_(page.locator(".jp-RenderedText[data-mime-type$=stderr]"))
+    finished.first.wait_for(state="attached")
+    assert fresh.count() == 2, finished.first.text_content()
 
 
 def _write(path, settings):

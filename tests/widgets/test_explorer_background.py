@@ -1,17 +1,21 @@
-"""Only the visible tab computes, a newer choice wins, and large networks get bounds."""
+"""Only the visible tab computes, a newer choice wins, and a large network is no dead end."""
 
+import gc
 import threading
 import time
+import weakref
 
+import ipywidgets
 import networkx as nx
 import pytest
-from widgets.widget_user import facts, open_tab, run_snippet, send, settled
+from ipywidgets.widgets import widget
 
 import workbench as wb
+from workbench.answers import maps, task
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfTime
-from workbench.widgets import map as network_map
-from workbench.widgets.worker import Job
+
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def until(condition):
@@ -33,21 +37,36 @@ def spy(monkeypatch, name):
     return threads
 
 
-def test_the_slider_reuses_the_diagram_and_hidden_tabs_rest(explore, monkeypatch):
-    explorer = explore("bridge", p=0.9)
-    settled(explorer)
+def too_large(monkeypatch, *names):
+    """Let these functions refuse, unless they are asked for a method that takes any size."""
+
+    def refusing(real):
+        def function(*arguments, **options):
+            if options.get("method") not in ("flows", "estimate"):
+                raise wb.TooLargeError("It needs more than its memory_limit. Use wb.bounds.")
+            return real(*arguments, **options)
+
+        return function
+
+    for name in names:
+        monkeypatch.setattr(wb, name, refusing(getattr(wb, name)))
+
+
+def test_the_slider_reuses_the_plan_and_hidden_tabs_rest(explore, monkeypatch):
+    user = explore("bridge", p=0.9)
+    user.wait()
     calls = {name: spy(monkeypatch, name) for name in ("diagram", "reliability", "minpaths")}
-    explorer.links.slider.value = 10
-    assert facts(explorer)["Reliability"] == "0.46875"
-    open_tab(explorer, "weak_points")
+    user.set("Links slider", 10)
+    assert user.facts["Reliability"] == "0.46875"
+    user.open("weak_points").wait()
     assert not any(calls.values())
-    open_tab(explorer, "paths")
+    user.open("paths").wait()
     assert calls["minpaths"] and threading.main_thread() not in calls["minpaths"]
 
 
 def test_a_late_result_of_an_older_choice_never_shows(explore, monkeypatch):
-    explorer = explore("bridge")
-    view, real = settled(explorer).view, wb.reliability
+    user, real = explore("bridge"), wb.reliability
+    user.wait()
     entered, release, shown = threading.Event(), threading.Event(), []
 
     def deaf_to_cancelling(G, terminals, **options):
@@ -57,75 +76,100 @@ def test_a_late_result_of_an_older_choice_never_shows(explore, monkeypatch):
         return result
 
     monkeypatch.setattr(wb, "reliability", deaf_to_cancelling)
-    view.observe(lambda change: shown.append(change.new["title"].split(":")[0]), "answer")
-    send(explorer.terminals.sink, "pick", name="2")
-    assert entered.wait(600) and not view.current
-    send(explorer.terminals.sink, "pick", name="3")
+    user.explorer.observe(lambda change: shown.append(change.new.get("title", "")[:6]), "answer")
+    user.set("To", "2")
+    assert entered.wait(600) and not user.explorer.current
+    user.set("To", "3")
     release.set()
-    assert facts(explorer)["Reliability"] == "0.9" and set(shown) == {"1 to 3"}
+    assert user.facts["Reliability"] == "0.9" and set(shown) == {"1 to 3"}
 
 
 def test_leaving_a_tab_cancels_its_work_and_returning_resumes_it(explore, monkeypatch):
-    explorer, entered = explore("bridge", tabs=["reliability", "paths"]), threading.Event()
+    user, entered = explore("bridge", tabs=["reliability", "paths"]), threading.Event()
 
     def endless(*_, **__):
         entered.set()
-        budget = Budget()
-        until(budget.check)
+        until(Budget().check)
 
     with monkeypatch.context() as patch:
         patch.setattr(wb, "minpaths", endless)
-        explorer.tabs.selected_index = 1
+        user.open("paths")
         assert entered.wait(600)
-        assert open_tab(explorer, "reliability").answer
-    open_tab(explorer, "paths")
-    assert facts(explorer)["Minpaths"] == "3"
+        assert user.open("reliability").answer
+    assert user.open("paths").facts["Minpaths"] == "3"
 
 
-def test_stop_keeps_the_bounds_and_start_runs_again(explore):
-    explorer = explore(wb.random_network(300, 700), p=0.6, tabs=["bounds"], seconds=1000)
-    explorer.gap.value = 0
-    panel = explorer.visible
-    until(lambda: "figure" in panel.view.current)
-    assert explorer.visible.answer.result.stop_reason == "running" and panel.start.disabled
-    panel.stop.click()
-    bounds = explorer.wait(600)
+def test_stop_keeps_the_bounds_and_they_can_run_again(explore):
+    user = explore(wb.random_network(300, 700), p=0.6, tabs=["bounds"], seconds=1000)
+    user.setting("Target gap (%)", "0")
+    until(lambda: "figure" in user.explorer.current)
+    assert "Running" in user.explorer.answer["remark"]
+    user.press("Stop")
+    bounds = user.wait()
     assert bounds.stop_reason == "interrupt" and 0 < bounds.gap < 1
-    assert "Stopped by you" in panel.view.answer["remark"] and panel.stop.disabled
-    panel.start.click()
-    assert panel.start.disabled and not panel.stop.disabled
+    assert "Stopped by you" in user.answer["remark"]
+    user.press("Run again")
+    assert user.field("Stop")
 
 
 def test_a_network_too_large_gets_bounds_labelled_so(explore):
     G = nx.complete_graph(40)
-    explorer = explore(G, p=0.5, seconds=0.3)
-    answer = settled(explorer).view.answer
-    assert answer["label"] == "Guaranteed bounds" and "too large" in answer["remark"]
+    user = explore(G, p=0.5, seconds=0.3)
+    assert user.answer["label"] == "Guaranteed bounds" and "too large" in user.answer["remark"]
     # It fails if either terminal is cut off, and hardly ever otherwise.
-    assert explorer.wait().unreliability.lower <= 2.01 * 0.5**39
-    assert explorer.wait().unreliability.upper >= 1.99 * 0.5**39
-    assert isinstance(run_snippet(explorer, G=G)[1]["b"], wb.Bounds)
-    error = open_tab(explorer, "weak_points").view.error
-    assert "Bounds" in error and "wb." not in error and "_" not in error
-    assert open_tab(explorer, "flow").view.answer["label"] == "Guaranteed bounds"
+    assert user.wait().unreliability.lower <= 2.01 * 0.5**39
+    assert user.wait().unreliability.upper >= 1.99 * 0.5**39
+    assert "precision=0.01" in user.answer["code"]
+
+
+def test_loose_bounds_on_a_distance_get_an_estimate_beside_them(explore):
+    user = explore(wb.grid_network(30, 30), p=0.7, seconds=0.3, tabs=["distance"])
+    assert user.answer["label"] == "Guaranteed bounds" and "simulation" in user.answer["remark"]
+    assert any(name.endswith("estimated") for name in user.facts)
+    assert "max_distance=" in user.answer["code"]
+
+
+def test_where_exact_does_not_fit_no_tab_is_a_dead_end(explore, monkeypatch):
+    user = explore("bridge/undirected")
+    too_large(monkeypatch, "mincuts", "importance", "diagram", "lifetime", "failure_frequency")
+    too_large(monkeypatch, "hazard_map", "rank_new_links", "design")
+    user.open("paths").set("List", "mincuts")
+    assert user.answer["headings"][0] == "Mincut" and len(user.answer["rows"]) == 4
+    assert user.open("weak_points").answer["label"] == "Estimate"
+    assert "Interval" in user.answer["headings"]
+    for name in ("diagram", "lifetime", "frequency", "hazards", "new_links", "design"):
+        remark = user.open(name).answer["remark"]
+        assert "memory limit" in remark and "wb." not in remark
 
 
 def test_a_network_too_large_to_draw_is_still_answered(explore, monkeypatch):
-    monkeypatch.setattr(network_map, "MOST_NODES", 3)
-    explorer = explore("bridge")
-    assert facts(explorer)["Reliability"] == "0.97119"
-    assert "by name" in explorer.map.view.drawing["message"]
+    monkeypatch.setattr(maps, "MOST_NODES", 3)
+    user = explore("bridge")
+    assert user.facts["Reliability"] == "0.97119" and "Table" in user.explorer.drawing["message"]
 
 
-def test_time_spent_compiling_does_not_make_a_network_too_large():
-    job, attempts = Job(print, print), []
+def test_time_spent_compiling_does_not_make_a_network_too_large(monkeypatch):
+    attempts = []
+    monkeypatch.setattr(task, "compile_seconds", lambda: 1000 * bool(attempts))
 
     def slow_at_first():
         attempts.append(None)
-        if len(attempts) == 1:
-            job._clock._total += 1000
         raise OutOfTime
 
     with pytest.raises(OutOfTime):
-        job.patiently(slow_at_first)
+        task.Task().patiently(slow_at_first)
     assert len(attempts) == 2
+
+
+def test_close_frees_the_widgets_and_the_graph():
+    class Name:
+        """It lives for as long as any copy of the graph does."""
+
+    name, before = Name(), set(widget._instances)
+    explorer, alive = wb.explore(nx.path_graph([0, name, 1])), weakref.ref(name)
+    del name
+    assert isinstance(explorer, ipywidgets.DOMWidget) and explorer.wait(600).reliability < 1
+    explorer.close()
+    assert explorer.wait(600) is None
+    gc.collect()
+    assert alive() is None and set(widget._instances) == before

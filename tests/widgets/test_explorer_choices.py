@@ -1,133 +1,155 @@
-"""Each chooser changes the question, and the number shown is the one that enumeration gives."""
+"""Each control changes the question, and the number shown is the one that enumeration gives."""
 
 import networkx as nx
 import pytest
 from oracle import exhaustive, random_case
-from widgets.widget_user import agrees, facts, message, run_snippet, send, settled, with_p
+from widgets.widget_user import agrees, with_p
 
 import workbench as wb
-from workbench.widgets.probabilities import STOPS
+from workbench.widgets.parts.settings import STOPS
 
-
-def assert_shows(explorer, G, terminals):
-    works, fails = exhaustive(G, terminals)
-    shown = facts(explorer)
-    assert agrees(shown["Reliability"], works) and agrees(shown["Unreliability"], fails)
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def test_the_default_is_garr_with_its_note(explore):
-    explorer = explore()
-    assert explorer.wait().reliability == pytest.approx(
+    user = explore()
+    assert user.wait().reliability == pytest.approx(
         wb.reliability(wb.load("garr"), ["TO", "CT"], p=0.99).reliability, rel=1e-12
     )
-    assert "stand-in" in str(explorer.notes.paragraphs)
-    assert len(explorer.map.view.drawing["names"]) == 42
+    assert "stand-in" in user.said("history")
+    assert len(user.explorer.drawing["names"]) == 42
 
 
 def test_terminals_by_list_and_by_map(explore):
     G = wb.load("bridge/undirected")
     G.edges[1, 2]["p"] = 0.5
-    explorer, number = explore(G), list(G).index
-    chooser = explorer.terminals
-    send(chooser.sink, "pick", name="2")
-    assert_shows(explorer, G, [1, 2])
-    send(explorer.map.view, "click", node=number(3))
-    assert_shows(explorer, G, [1, 3])
-    chooser.clicks.label = "more"
-    send(explorer.map.view, "click", node=number(4))
-    assert_shows(explorer, G, [1, 3, 4])
-    assert chooser.more.chips == ["4"]
-    send(chooser.more, "pick", name="4")
-    send(chooser.source, "pick", name="3")
-    assert (chooser.source.value, chooser.sink.value, chooser.more.chips) == ("3", "1", [])
-    send(chooser.sink, "pick", name="nowhere")
-    assert "no node 'nowhere'" in chooser.message.paragraphs[0][1]
-    chooser.all_nodes.value = True
-    assert_shows(explorer, G, None)
+    user = explore(G)
+    user.set("To", "2")
+    assert user.shows(*exhaustive(G, [1, 2]))
+    user.click(3)
+    user.press("To here")
+    assert user.shows(*exhaustive(G, [1, 3]))
+    user.press("Add a node to To")
+    user.set("To", "4")
+    assert user.shows(*exhaustive(G, [1, 3, 4]))
+    user.press("4 ×")
+    user.set("From", "3")
+    assert (user.value("From"), user.value("To")) == ("3", "1")
+    user.set("To", "nowhere")
+    assert "no node 'nowhere'" in user.notice
+    user.set("All nodes", True)
+    assert user.shows(*exhaustive(G, None))
+
+
+def test_any_of_several_sources_or_sinks(explore):
+    G = nx.Graph([("Dam", "Town"), ("Well", "Town")])
+    user = explore(G, ["Dam", "Town"], 0.9)
+    user.click("Well")
+    user.press("Add to From")
+    assert user.facts["Reliability"] == "0.99" and "Dam or Well to Town" in user.answer["title"]
+    assert user.run_snippet(G=G)[1]["r"].reliability == pytest.approx(0.99)
+    assert user.open("distance").facts["Met"] == "0.99"
+    assert [row[0] for row in user.open("paths").answer["rows"]] == ["Dam → Town", "Well → Town"]
+
+    user = explore(G, ["Town", wb.AnyOf(["Dam", "Well"])], 0.9)
+    assert user.facts["Reliability"] == "0.99"
+    user.set("Reach", "all of")
+    assert user.facts["Reliability"] == "0.81"
+
+
+def test_risk_groups_as_an_argument_replace_the_networks_own(explore):
+    G = wb.load("bridge/undirected")
+    G.graph["risk_groups"], G.edges[1, 2]["risk_groups"] = {"old": 0.5}, ["old"]
+    assert explore(G).facts["Reliability"] == f"{(0.97848 + 0.9 * (1 - 0.1 * 0.19)) / 2:.5f}"
+    storm = wb.OneOf([wb.RiskGroup([(1, 2)], q=0.3), wb.RiskGroup([(1, 3)], q=0.7)])
+    user = explore(G, p=1, risk_groups=[storm, wb.RiskGroup(nodes=[4], q=0.25)])
+    assert user.facts["Reliability"] == "0.75"
+    assert user.run_snippet(G=G.copy())[1]["r"].reliability == 0.75
 
 
 def test_all_nodes_of_a_directed_network_are_reached_from_the_source(explore):
-    explorer = explore("bridge", None)
-    assert_shows(explorer, wb.load("bridge"), [1, 2, 3, 4])
-    assert run_snippet(explorer)[1]["r"].reliability == pytest.approx(explorer.wait().reliability)
+    user = explore("bridge", None)
+    assert user.shows(*exhaustive(wb.load("bridge"), [1, 2, 3, 4]))
+    assert user.run_snippet()[1]["r"].reliability == pytest.approx(user.wait().reliability)
 
 
 def test_probabilities_of_links_and_nodes(explore):
-    explorer = explore("bridge")
-    assert facts(explorer)["Reliability"] == "0.97119"
-    explorer.links.mode.value = "same"
-    explorer.links.slider.value = [float(stop) for stop in STOPS].index(0.99999)
-    assert explorer.links.box.value == "0.99999"
-    assert_shows(explorer, with_p("bridge", 0.99999), [1, 4])
-    explorer.links.box.value = "87,5 %"
-    explorer.nodes.mode.value = "same"
-    assert_shows(explorer, with_p("bridge", 0.875, 0.999), [1, 4])
-    explorer.links.box.value = "1.5"
-    view = settled(explorer).view
-    assert "from 0 to 1" in view.error and not view.current and explorer.wait() is None
+    user = explore("bridge")
+    assert user.facts["Reliability"] == "0.97119"
+    user.set("Links", "Each up with p =")
+    user.set("Links slider", [float(stop) for stop in STOPS].index(0.99999))
+    assert user.value("Links p") == "0.99999"
+    assert user.shows(*exhaustive(with_p("bridge", 0.99999), [1, 4]))
+    user.set("Links p", "87,5 %")
+    user.setting("Nodes", "Each up with p =")
+    assert user.shows(*exhaustive(with_p("bridge", 0.875, 0.999), [1, 4]))
+    user.set("Links p", "1.5")
+    assert "from 0 to 1" in user.error
 
 
 def test_a_value_near_one_is_never_shown_as_one(explore):
-    explorer = explore("bridge", p=0.9)
-    explorer.links.box.value = "0." + "9" * 20
-    shown = facts(explorer)
-    assert (shown["Reliability"], shown["Unreliability"]) == ("1 − 3e-40", "3e-40")
+    user = explore("bridge", p=0.9)
+    user.set("Links p", "0." + "9" * 20)
+    assert (user.facts["Reliability"], user.facts["Unreliability"]) == ("1 − 3e-40", "3e-40")
 
 
-def test_nines_and_downtime(explore):
-    shown = facts(explore(nx.path_graph(2), p=0.999))
-    assert (shown["Nines"], shown["Downtime a year"]) == ("3", "8.77 h")
+def test_nines_downtime_and_the_requirement(explore):
+    user = explore(nx.path_graph(2), p=0.999)
+    assert (user.facts["Nines"], user.facts["Downtime a year"]) == ("3", "8.77 h")
+    for required, verdict in (("0.999", "met"), ("0.9990001", "missed"), ("0.3", "met")):
+        user.set("Required reliability", required)
+        assert user.facts[f"Required {required}"] == verdict
+    user.set("Links p", "0.25")
+    assert user.facts["Required 0.3"] == user.open("bounds").facts["Required 0.3"] == "missed"
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_own_values_on_odd_networks(explore, seed):
     G, terminals = random_case(seed, directed=seed % 2, node_failures=True, most_links=7)
-    explorer = explore(G, terminals, tabs=["reliability"])
-    assert_shows(explorer, G, terminals)
-    assert run_snippet(explorer, G=G)[1]["r"].reliability == pytest.approx(
-        exhaustive(G, terminals)[0]
-    )
-    explorer.nodes.mode.value = "never"
+    user = explore(G, terminals, tabs=["reliability"])
+    assert user.shows(*exhaustive(G, terminals))
+    assert user.run_snippet(G=G)[1]["r"].reliability == pytest.approx(exhaustive(G, terminals)[0])
+    user.setting("Nodes", "Never fail")
     for _, data in G.nodes(data=True):
         data.pop("p", None)
-    assert_shows(explorer, G, terminals)
+    assert user.shows(*exhaustive(G, terminals))
 
 
 def test_catalogue_generator_and_derived_probabilities(explore):
-    explorer = explore("bridge", tabs=["reliability"])
-    chooser = explorer.networks
-    send(chooser.catalogue, "pick", name="polska")
-    assert "sndlib/polska" in message(explorer) and explorer.wait() is None
-    send(chooser.catalogue, "pick", name="sndlib/polska")
-    settled(explorer)
-    explorer.links.mode.value = "length"
+    user = explore("bridge", tabs=["reliability"])
+    user.press("Catalogue")
+    user.set("Name", "polska")
+    assert "sndlib/polska" in user.said("drawer") and user.wait() is None
+    user.set("Name", "sndlib/polska")
+    user.wait()
+    user.set("Links", "From lengths")
     G = wb.with_p_from_length(wb.load("sndlib/polska"))
     expected = wb.reliability(G, [next(iter(G)), list(G)[-1]], method="enumerate").unreliability
-    assert agrees(facts(explorer)["Unreliability"], expected)
-    assert run_snippet(explorer)[1]["r"].unreliability == pytest.approx(expected, rel=1e-9)
+    assert agrees(user.facts["Unreliability"], expected)
+    assert user.run_snippet()[1]["r"].unreliability == pytest.approx(expected, rel=1e-9)
 
-    chooser.fields["rows"].value, chooser.fields["columns"].value = 2, 3
-    chooser.origin.value = "Generator"
-    assert_shows(explorer, with_p(nx.grid_2d_graph(2, 3), 0.99), [(0, 0), (1, 2)])
-    assert len(run_snippet(explorer)[1]["G"]) == 6
-    chooser.fields["links"].value = 10**6
-    chooser.family.value = "random_network"
-    assert "links must be from 0 to 435" in message(explorer) and explorer.network is None
+    user.press("Generator")
+    user.set("Rows", "2")
+    user.set("Columns", "3")
+    assert user.shows(*exhaustive(with_p(nx.grid_2d_graph(2, 3), 0.99), [(0, 0), (1, 2)]))
+    assert len(user.run_snippet()[1]["G"]) == 6
+    user.set("Kind", "Random")
+    user.set("Links", "1000000", "drawer")
+    assert "links must be from 0 to 435" in user.said("drawer") and user.explorer.network is None
 
 
 def test_a_published_method(explore):
-    explorer = explore("bridge")
-    explorer.method.value = "sdp"
-    assert facts(explorer)["Reliability"] == "0.97119" and explorer.wait().method == "sdp"
+    user = explore("bridge")
+    user.setting("Method", "sdp")
+    assert user.facts["Reliability"] == "0.97119" and user.wait().method == "sdp"
 
 
 def test_a_changed_catalogue_network_is_not_passed_off_as_the_original(explore):
     G = wb.load("bridge")
     G.remove_edge(3, 2)
-    explorer = explore(G)
+    user = explore(G)
     G.clear()
-    assert facts(explorer)["Reliability"] == "0.9639"
-    assert "wb.load" not in explorer.visible.answer.code
+    assert user.facts["Reliability"] == "0.9639" and "wb.load" not in user.answer["code"]
 
 
 @pytest.mark.parametrize(
@@ -139,6 +161,7 @@ def test_a_changed_catalogue_network_is_not_passed_off_as_the_original(explore):
         ({"p": 2}, "from 0 to 1"),
         ({"tabs": ["flows"]}, "Did you mean 'flow'"),
         ({"tabs": []}, "empty"),
+        ({"project": 3}, "path"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, words):

@@ -1,24 +1,16 @@
-"""Each panel's numbers, its Python, and its exports."""
+"""Each tab's numbers, its Python, and its exports."""
 
 import csv
 import io
 
 import networkx as nx
 import pytest
+from matplotlib.mathtext import MathTextParser
 from oracle import exhaustive
-from widgets.widget_user import (
-    agrees,
-    download,
-    facts,
-    open_tab,
-    run_snippet,
-    send,
-    settled,
-    with_p,
-)
+from widgets.widget_user import User, agrees, with_p
 
 import workbench as wb
-from workbench.widgets.explorer import PANELS
+from workbench.answers.catalogue import TABS
 
 # For the bridge, from Bobbio et al. 2008 or by hand; in the order in which the Python prints them.
 BRIDGE = {
@@ -27,116 +19,160 @@ BRIDGE = {
     "weak_points": {"Criticality": "0.6217"},
     "distance": {"Met": "0.9639", "Not met": "0.0361"},
     "flow": {"Met": "0.87561", "Not met": "0.12439"},
+    "supply": {"Expected to be cut off": f"{0.019 + 0.1 + 0.02881:.4} nodes"},
+    "outages": {"Expected to be cut off": f"{0.019 + 0.1 + 0.02881:.4} nodes"},
+    "lifetime": {"Mean time to failure": f"{10 * 47 / 60:.3} years"},
+}
+OTHERS = {
+    "diagram": ["Nodes", "Reliability"],
+    "frequency": ["Failures a year"],
+    "hazards": ["Unreliability at worst"],
+    "new_links": ["Reliability with it"],
+    "design": ["Cost", "Unreliability then"],
 }
 
 
 @pytest.mark.parametrize("name", BRIDGE)
-def test_a_panel_alone_and_its_python(name):
-    panel = wb.panel(name, "bridge")
-    shown = facts(panel)
-    printed = map(float, run_snippet(panel)[0].split())
-    for (fact, expected), value in zip(BRIDGE[name].items(), printed, strict=False):
-        assert shown[fact] == expected and agrees(expected, value)
-    assert panel.visible.view.image.startswith(b"\x89PNG")
+def test_a_panel_alone(name, no_figures):
+    user = User(wb.panel(name, "bridge"))
+    user.setting("Time (s)", "300")
+    assert BRIDGE[name].items() <= user.facts.items()
+    user.explorer.close()
 
 
-def test_every_tabs_python_gives_its_numbers_when_nodes_fail(explore):
-    explorer = explore("sndlib/polska", ["Gdansk", "Krakow", "Warsaw"], 0.9, node_p=0.99)
-    printed_facts = {name: list(shown) for name, shown in BRIDGE.items()}
-    for name, wanted in (printed_facts | {"diagram": ["Nodes", "Reliability"]}).items():
-        open_tab(explorer, name)
-        printed = run_snippet(explorer)[0].split()[: len(wanted)]
+def test_every_tabs_python_gives_its_numbers_after_edits(explore, no_figures):
+    user = explore("sndlib/polska", ["Gdansk", "Krakow", "Warsaw"], 0.9, node_p=0.99)
+    user.click("Gdansk", "Warsaw")
+    user.set("Probability up", "0.5")
+    user.click("Krakow", "Warsaw", add=True)
+    user.press("Make a duct")
+    user.click("Lodz")
+    user.set("Fail for now", True)
+    works = user.wait().reliability
+    for name, wanted in (BRIDGE | OTHERS).items():
+        code = user.open(name).answer["code"].splitlines()
+        user.explorer.answer["code"] = "\n".join(line for line in code if "plot" not in line)
+        printed = user.run_snippet()[0].split()[: len(wanted)]
         for fact, value in zip(wanted, printed, strict=True):
-            assert agrees(facts(explorer)[fact], float(value)), (name, fact)
-    open_tab(explorer, "robustness")
-    printed = [f"{float(value):.1%}" for value in run_snippet(explorer)[0].split()]
-    assert printed == list(facts(explorer).values())
-    open_tab(explorer, "bounds")
-    assert facts(explorer)["Unreliability"] in run_snippet(explorer)[0]
+            assert agrees(user.facts[fact], float(value)), (name, fact)
+    assert user.open("frequency").wait().availability == pytest.approx(works)
+    printed = user.open("robustness").run_snippet()[0].split()
+    assert [f"{float(value):.1%}" for value in printed] == list(user.facts.values())
+    assert user.open("bounds").facts["Unreliability"] in user.run_snippet()[0]
 
 
-def test_the_selected_row_lights_up_on_the_map(explore):
-    explorer = explore(nx.cycle_graph(5), [0, 2], tabs=["paths", "reliability"])
-    panel, drawn = settled(explorer), explorer.map.view
+def test_the_frequency_of_two_links_in_series(explore, no_figures):
+    user = explore(nx.path_graph(3), p=0.9, tabs=["frequency"])
+    user.set("Repair time (h)", "10")
+    assert agrees(user.facts["Failures a year"], 0.81 * 2 / 90 * 8766)
+    assert user.facts["Mean time up"] == "45 h"
+
+
+def test_the_selected_row_lights_up_on_the_map(explore, no_figures):
+    user = explore(nx.cycle_graph(5), [0, 2], tabs=["paths", "reliability"])
 
     def lit():
+        user.wait()
+        drawing = user.explorer.drawing
         return sorted(
-            (drawn.drawing["tails"][i], drawn.drawing["heads"][i]) for i in drawn.highlight
+            (drawing["tails"][i], drawing["heads"][i]) for i in user.explorer.marks["lit"]
         )
 
-    assert [row[0] for row in panel.view.answer["rows"]] == ["0 → 1 → 2", "0 → 4 → 3 → 2"]
+    assert [row[0] for row in user.answer["rows"]] == ["0 → 1 → 2", "0 → 4 → 3 → 2"]
     assert lit() == [(0, 1), (1, 2)]
-    old = panel.view.answer["serial"]
-    send(panel.view, "select", row=1, serial=old)
+    old = user.answer["serial"]
+    user.send("row", row=1, serial=old)
     assert lit() == [(0, 4), (2, 3), (3, 4)]
-    open_tab(explorer, "reliability")
+    user.open("reliability")
     assert lit() == []
-    open_tab(explorer, "paths").controls["kind"].value = "cuts"
-    assert len(settled(explorer).view.answer["rows"]) == 6
+    user.open("paths").set("List", "mincuts")
+    assert len(user.answer["rows"]) == 6
     first = lit()
-    send(panel.view, "select", row=1, serial=old)
-    assert lit() == first and not nx.has_path(
-        nx.restricted_view(nx.cycle_graph(5), [], first), 0, 2
-    )
+    user.send("row", row=1, serial=old)
+    assert lit() == first
+    assert not nx.has_path(nx.restricted_view(nx.cycle_graph(5), [], first), 0, 2)
+
+
+def test_named_links_are_listed_in_route_order(explore, no_figures):
+    rows = explore("bridge", tabs=["paths"]).answer["rows"]
+    assert rows[-1][0] == "1 → 3 → 2 → 4 (e2, e3, e4)"
+
+
+def test_terminals_that_cause_the_downtime_are_named(explore, no_figures):
+    user = explore(nx.complete_graph(5), [0, 4], 0.999, node_p=0.999, tabs=["weak_points"])
+    assert user.facts["Weakest point"] in ("node 0, tied with 1", "node 4, tied with 1")
+    assert user.facts["Downtime with a terminal down"] == "over 99.9%"
+    assert "terminals' own" in user.answer["remark"]
+
+
+def test_bounds_that_meet_at_once_have_no_plot(explore):
+    answer = explore("bridge", tabs=["bounds"]).answer
+    assert not answer["figure"] and "at once" in answer["remark"]
 
 
 def test_path_lengths_are_plotted_on_request(explore):
-    explorer = explore("bridge", tabs=["paths"])
-    orders = settled(explorer).view.image
-    explorer.visible.controls["measured"].value = True
-    assert settled(explorer).view.image != orders
-    assert "wb.path_lengths" in explorer.visible.answer.code and run_snippet(explorer)[0] == "3 4\n"
+    user = explore("bridge", tabs=["paths"])
+    user.wait()
+    orders = user.explorer.image
+    user.set("Plot", "lengths")
+    assert "wb.path_lengths" in user.answer["code"] and user.explorer.image != orders
 
 
-def test_thresholds_and_probabilities_move_without_a_wrong_reuse(explore):
-    explorer = explore("bridge", p=1, tabs=["distance"])
-    panel = settled(explorer)
-    assert facts(explorer)["Met"] == "1"
-    explorer.links.box.value = "0.9"
-    panel.slider.value = 0
-    assert (panel.threshold.value, facts(explorer)["Met"]) == (5, "0.81")
-    panel.threshold.value = 1000
-    assert facts(explorer)["Met"] == "0.97119"
-    panel.slider.value = panel.slider.max
-    explorer.nodes.box.value, explorer.nodes.mode.value = "1", "same"
-    assert facts(explorer)["Met"] == "0.97119"
-    explorer.nodes.box.value = "0.8"
-    assert agrees(facts(explorer)["Met"], exhaustive(with_p("bridge", 0.9, 0.8), [1, 4])[0])
+def test_thresholds_and_probabilities_move_without_a_wrong_reuse(explore, no_figures):
+    user = explore("bridge", p=1, tabs=["distance"])
+    assert user.facts["Met"] == "1"
+    user.set("Links p", "0.9")
+    user.set("At most slider", 0)
+    assert (user.value("At most"), user.facts["Met"]) == ("5", "0.81")
+    user.set("At most", "1000")
+    assert user.facts["Met"] == "0.97119"
+    user.set("At most slider", 1000)
+    user.setting("Nodes", "Each up with p =")
+    user.set("Nodes p", "1")
+    assert user.facts["Met"] == "0.97119"
+    user.set("Nodes p", "0.8")
+    assert agrees(user.facts["Met"], exhaustive(with_p("bridge", 0.9, 0.8), [1, 4])[0])
 
 
 def test_illustrative_capacities_are_labelled_everywhere(explore):
-    explorer = explore("garr", tabs=["flow"])
-    assert "illustrative" in settled(explorer).view.answer["caveat"]
-    assert b"illustrative" in download(explorer, "table", "csv")[1]
-    assert b"illustrative" in download(explorer, "figure", "svg")[1]
+    user = explore("garr", tabs=["flow"])
+    assert "illustrative" in user.answer["caveat"]
+    assert b"illustrative" in user.export("table", "csv")[1]
+    assert b"illustrative" in user.export("figure", "svg")[1]
 
 
-def test_drawn_coordinates_and_assumed_capacities_are_labelled(explore):
-    explorer = explore("sndlib/atlanta", tabs=["distance", "flow"])
-    assert "not real distances" in settled(explorer).view.answer["caveat"]
-    assert "assumed" in open_tab(explorer, "flow").view.answer["caveat"]
+def test_drawn_coordinates_and_assumed_capacities_are_labelled(explore, no_figures):
+    user = explore("sndlib/atlanta", tabs=["distance", "flow"])
+    assert "not real distances" in user.answer["caveat"]
+    assert "assumed" in user.open("flow").answer["caveat"]
 
 
-def test_exports_keep_users_text_as_text(explore):
-    G = nx.Graph([("=1+1", r"$\bad{$"), (r"$\bad{$", "<b>x</b>")])
-    explorer = explore(G, tabs=["weak_points"])
-    rows = list(
-        csv.DictReader(io.StringIO(download(explorer, "table", "csv")[1].decode("utf-8-sig")))
-    )
+def test_exports_say_what_they_are_for_and_keep_users_text_as_text(explore):
+    G = nx.Graph([("=1+1", r"$\bad{$"), (r"$\bad{$", "<b>x</b>")], name="Mine")
+    user = explore(G, tabs=["weak_points"])
+    rows = list(csv.DictReader(io.StringIO(user.export("table", "csv")[1].decode("utf-8-sig"))))
     assert {row["name"] for row in rows} == {r"'=1+1–$\bad{$", r"$\bad{$–<b>x</b>"}
     assert [float(row["birnbaum"]) for row in rows] == pytest.approx([0.99, 0.99])
-    assert download(explorer, "figure", "pdf")[1].startswith(b"%PDF")
-    assert download(explorer, "map", "png")[1].startswith(b"\x89PNG")
+    assert all(row["network"] == "Mine" and "to <b>x</b>" in row["question"] for row in rows)
+    assert user.export("figure", "pdf")[1].startswith(b"%PDF")
+    assert user.export("map", "png")[1].startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(
-    "G",
-    [nx.Graph([(r"$\bad{$", "<b>"), ("<b>", r"$\worse{$")]), nx.empty_graph(1), nx.empty_graph(2)],
-    ids=["awkward names", "one node", "no links"],
-)
-def test_every_tab_answers_or_explains(explore, G):
-    explorer = explore(G)
-    for name in PANELS:
-        view = open_tab(explorer, name).view
-        assert view.current == ["answer", "figure"] or (view.error and not G.edges), name
-        assert "unexpected" not in view.error, name
+def test_every_tab_draws_awkward_names_without_mathtext(explore, monkeypatch):
+    monkeypatch.setattr(MathTextParser, "parse", None)
+    G = nx.relabel_nodes(wb.load("bridge/undirected"), {1: r"$\bad{$", 4: r"$\worse{$ <b>"})
+    user = explore(G, p=0.999999)
+    for name in TABS:
+        user.open(name).wait()
+        assert user.explorer.current == ["answer", "figure"][: 1 + (name != "bounds")], name
+    user.open("weak_points").set("Rank by", "Improvement potential")
+    assert user.export("map", "svg")[1] and user.export("figure", "svg")[1]
+
+
+@pytest.mark.parametrize("nodes", [1, 2])
+def test_every_tab_answers_or_explains_without_links(explore, no_figures, nodes):
+    user = explore(nx.empty_graph(nodes))
+    for name in TABS:
+        user.open(name).wait()
+        assert user.explorer.current or user.explorer.error, name
+        assert "unexpected" not in user.explorer.error, name

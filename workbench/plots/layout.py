@@ -17,6 +17,8 @@ from workbench.model.problem import Floats
 _PIVOTS = 50
 _MOST_NODES_FOR_STRESS = 400
 _STRESS_STEPS = 150
+_SPREAD_STEPS, _SOLVER_STEPS, _MESH = 120, 12, 128
+_PUSH, _FALL_OFF, _INERTIA = (0.3, 0.1), 3.2, 0.003
 
 
 def positions(G: nx.Graph) -> dict[Hashable, tuple[float, float]]:
@@ -32,18 +34,40 @@ def positions(G: nx.Graph) -> dict[Hashable, tuple[float, float]]:
 def coordinates(network: Network) -> Floats:
     """`positions` as an array with a row for each node."""
     points = _stated(network)
-    known = ~np.isnan(points[:, 0])
-    if not known.any() and _is_lattice(network):
+    unknown = np.isnan(points[:, 0])
+    if unknown.all() and _is_lattice(network):
         return np.array([(column, -row) for row, column in network.nodes.labels], dtype=np.float64)
-    if known.all() and (len(points) < 2 or np.ptp(points, axis=0).any()):
-        return _parted(network, points)
-    count = len(points)
-    ends = np.r_[network.tails, network.heads], np.r_[network.heads, network.tails]
-    adjacency = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(count, count))
-    if len(np.unique(points[known], axis=0)) < 2 or known.sum() < count / 4:
-        return _free_layout(adjacency)
-    points[~known] = _among_known(adjacency, points, known)
+    if not has_positions(network):
+        return _free_layout(_adjacency(network))
+    if unknown.any():
+        # Each is moved aside, so that it hides none of its neighbours.
+        turn = math.pi * (3 - math.sqrt(5)) * np.arange(1, unknown.sum() + 1)
+        step = 0.3 * np.ptp(points[~unknown], axis=0).max() / math.sqrt(len(points))
+        points = interpolated(network)
+        points[unknown] += step * np.c_[np.cos(turn), np.sin(turn)]
     return _parted(network, points)
+
+
+def has_positions(network: Network) -> bool:
+    """Whether enough nodes have a "pos" to draw the network by."""
+    points = _stated(network)
+    known = points[~np.isnan(points[:, 0])]
+    if len(known) == len(points) < 2:
+        return True
+    return len(known) >= len(points) / 4 and len(np.unique(known, axis=0)) > 1
+
+
+def interpolated(network: Network) -> Floats:
+    """The positions that are stated, with every other node amid its neighbours."""
+    points, adjacency = _stated(network), _adjacency(network)
+    free = np.isnan(points[:, 0])
+    if free.any():
+        anchor = 1e-6  # holds a part with no placed node at the centre
+        laplacian = csgraph.laplacian(adjacency).tocsr()[free][:, free]
+        system = laplacian + anchor * sparse.eye_array(int(free.sum()))
+        pull = adjacency[free][:, ~free] @ points[~free] + anchor * points[~free].mean(axis=0)
+        points[free] = linalg.spsolve(system.tocsc(), pull).reshape(-1, 2)
+    return points
 
 
 def aspect(network: Network) -> float:
@@ -51,10 +75,18 @@ def aspect(network: Network) -> float:
     points = _stated(network)
     points = points[~np.isnan(points[:, 0])]
     drawn = not len(points) or len(points) < len(network.nodes) / 4
-    if drawn or (points == np.round(points)).all() or (np.abs(points) > (180, 90)).any():
+    if drawn or network.attributes.get("coordinates") == "planar":
+        return 1.0
+    if (points == np.round(points)).all() or (np.abs(points) > (180, 90)).any():
         return 1.0
     middle = (points[:, 1].min() + points[:, 1].max()) / 2
     return 1 / math.cos(math.radians(min(abs(middle), 70.0)))
+
+
+def _adjacency(network: Network) -> Any:
+    count = len(network.nodes)
+    ends = np.r_[network.tails, network.heads], np.r_[network.heads, network.tails]
+    return sparse.csr_array((np.ones(len(ends[0])), ends), shape=(count, count))
 
 
 def _is_lattice(network: Network) -> bool:
@@ -95,19 +127,6 @@ def _point(value: Any) -> tuple[float, float]:
     return (x, y) if math.isfinite(x) and math.isfinite(y) else (math.nan, math.nan)
 
 
-def _among_known(adjacency: Any, points: Floats, known: Any) -> Floats:
-    """Each unplaced node amid its neighbours, then moved aside so that it hides none of them."""
-    free = ~known
-    anchor = 1e-6  # holds a part with no placed node at the centre
-    laplacian = csgraph.laplacian(adjacency).tocsr()[free][:, free]
-    system = laplacian + anchor * sparse.eye_array(int(free.sum()))
-    pull = adjacency[free][:, known] @ points[known] + anchor * points[known].mean(axis=0)
-    amid = linalg.spsolve(system.tocsc(), pull).reshape(-1, 2)
-    turn = math.pi * (3 - math.sqrt(5)) * np.arange(1, len(amid) + 1)
-    step = 0.3 * np.ptp(points[known], axis=0).max() / math.sqrt(len(points))
-    return np.asarray(amid + step * np.c_[np.cos(turn), np.sin(turn)])
-
-
 def _free_layout(adjacency: Any) -> Floats:
     """The connected parts, each laid out alone, on shelves from the largest to the smallest."""
     _, part_of = csgraph.connected_components(adjacency, directed=False)
@@ -132,7 +151,7 @@ def _free_layout(adjacency: Any) -> Floats:
 
 
 def _connected_layout(adjacency: Any) -> Floats:
-    """Pivot scaling (Brandes and Pich 2006), then stress majorisation where that is affordable.
+    """Pivot scaling (Brandes and Pich 2006), then stress majorisation or else `_spread`.
 
     networkx's force layouts take many seconds at a few thousand nodes.
     """
@@ -153,4 +172,46 @@ def _connected_layout(adjacency: Any) -> Floats:
             x, y = points.T
             pull = weights * hops / np.maximum(np.hypot(x[:, None] - x, y[:, None] - y), 1e-9)
             points = inverse @ (pull.sum(axis=1)[:, None] * points - pull @ points)
-    return np.asarray(points)
+        return np.asarray(points)
+    return _spread(adjacency, points)
+
+
+def _spread(adjacency: Any, points: Floats) -> Floats:
+    """Links of one length, while all nodes push each other apart.
+
+    Scaling alone folds every tree and every chain onto a line. The push is a convolution on a
+    mesh, so a step costs little more than a pass over the links.
+    """
+    count = len(points)
+    tails, heads = sparse.triu(adjacency, 1).nonzero()
+    links = np.arange(len(tails))
+    incidence = sparse.csr_array(
+        (np.repeat([1.0, -1.0], len(links)), (np.r_[links, links], np.r_[tails, heads])),
+        shape=(len(links), count),
+    )
+    system = (incidence.T @ incidence + _INERTIA * sparse.eye_array(count)).tocsr()
+    scaling = sparse.diags_array(1 / system.diagonal())
+    offsets = np.fft.fftfreq(2 * _MESH, 1 / (2 * _MESH))
+    apart = offsets[:, None] + 1j * offsets
+    kernel = np.fft.fft2(apart / np.maximum(np.abs(apart), 1) ** _FALL_OFF)
+    z = points @ (1, 1j)
+    for strength in np.geomspace(*_PUSH, _SPREAD_STEPS):
+        along = incidence @ z
+        pull = incidence.T @ (along / np.maximum(np.abs(along), 1e-9))
+        push = _push(z, kernel)
+        push *= strength / np.abs(push).mean()
+        wanted = pull + push - push.mean() + _INERTIA * z
+        z = linalg.cg(system, wanted, z, maxiter=_SOLVER_STEPS, M=scaling, rtol=1e-9)[0]
+    return np.c_[z.real, z.imag]
+
+
+def _push(z: Any, kernel: Any) -> Any:
+    """Each node is shared among the four corners of its cell, and feels the field from them."""
+    cells = z - complex(z.real.min(), z.imag.min())
+    cells *= (_MESH - 1.001) / max(cells.real.max(), cells.imag.max())
+    (dx, x), (dy, y) = np.modf(cells.real), np.modf(cells.imag)
+    corners = (x * 2 * _MESH + y).astype(int) + np.array([[0], [1], [2 * _MESH], [2 * _MESH + 1]])
+    shares = np.array([(1 - dx) * (1 - dy), (1 - dx) * dy, dx * (1 - dy), dx * dy])
+    density = np.bincount(corners.ravel(), shares.ravel(), kernel.size).reshape(kernel.shape)
+    field = np.fft.ifft2(np.fft.fft2(density) * kernel).ravel()
+    return (field[corners] * shares).sum(axis=0)

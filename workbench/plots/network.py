@@ -36,7 +36,7 @@ _CURVE = np.linspace(0, 1, 17)[:, None]
 _ARROW = np.array([0.55, -0.45 + 0.36j, -0.25, -0.45 - 0.36j])
 _MOST_NAMED_LINKS = 30
 _MOST_NAMED_NODES = 150
-_MOST_NAMES = 600
+_MOST_NAMES, _MOST_URGENT_NAMES = 600, 14
 _MOST_LARGE_TERMINALS = 20
 _KEY_POINTS = 46
 _BORDER = np.array([24.0, 20.0])  # points
@@ -121,6 +121,9 @@ def plot_network(
 
     if labels is not False:
         urgency = np.maximum(weight, chosen) + np.r_[np.zeros(links), 1 + 2 * large]
+        if chosen[:links].sum() <= _MOST_URGENT_NAMES // 3:  # a link is known by its ends
+            ends = links + np.r_[network.tails[chosen[:links]], network.heads[chosen[:links]]]
+            urgency[ends] = np.maximum(urgency[ends], 2.5)
         places = np.r_[curves[:, len(_CURVE) // 2], points]
         clearances = np.r_[widths / 2 + 3.5, diameters / 2 + 2.5 + 2 * (broken | glowing)[links:]]
         names = _names(network, places, clearances, urgency, room, bool(labels))
@@ -275,6 +278,8 @@ def _names(
     few_nodes = all_ or (len(network.nodes) <= _MOST_NAMED_NODES and room > _ROOM_FOR_A_NAME)
     few_links = all_ or links <= _MOST_NAMED_LINKS
     wanted = [c for c in range(links, len(places)) if few_nodes or urgency[c] > 1.75]
+    if not few_nodes:
+        wanted = sorted(wanted, key=lambda c: -urgency[c])[:_MOST_URGENT_NAMES]
     wanted += [
         i for i, data in enumerate(network.links.attributes) if few_links and data.get("name")
     ]

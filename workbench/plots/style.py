@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
+from workbench.plots.fonts import drawable
+
 # The palette of Okabe and Ito.
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
@@ -33,5 +35,5 @@ def axes(ax: Axes | None = None, size: tuple[float, float] = (6.4, 3.8)) -> Axes
 
 
 def literal(text: object) -> str:
-    """A user's text, made safe from matplotlib's reading of "$" as mathematics."""
-    return str(text).replace("$", r"\$")
+    """A user's text, with a font for its letters, and with no "$" read as mathematics."""
+    return drawable(str(text)).replace("$", r"\$")

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import atexit
 import threading
-import time
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar
+from contextlib import nullcontext, suppress
+from typing import TYPE_CHECKING, Any
 
-from numba.core import event
-
+from workbench.answers.task import Task
+from workbench.engine.runtime.compiler_clock import watching_compiler
 from workbench.model.budget import supervised
-from workbench.model.errors import Cancelled, OutOfTime
+from workbench.model.errors import Cancelled
 
-Result = TypeVar("Result")
+if TYPE_CHECKING:
+    from workbench.answers.answer import Answer
 
 #: Held while widgets change. Events come from the kernel's threads, and results from the workers'.
 LOCK = threading.RLock()
@@ -24,46 +24,23 @@ _COMPILING = "Compiling. This happens on first use only, and can take a minute"
 _workers: weakref.WeakSet[Worker] = weakref.WeakSet()
 
 
-class _CompileClock(event.Listener):
-    """The seconds for which any thread has been compiling or loading kernels."""
-
-    def __init__(self, on_compile: Callable[[], None], on_done: Callable[[], None]) -> None:
-        self._on_compile, self._on_done = on_compile, on_done
-        self._total, self._depth, self._since = 0.0, 0, time.perf_counter()
-
-    @property
-    def seconds(self) -> float:
-        return self._total + (time.perf_counter() - self._since) * bool(self._depth)
-
-    def on_start(self, what: event.Event) -> None:
-        if not self._depth:
-            self._since = time.perf_counter()
-        self._depth += 1
-        if what.kind == "numba:compile":
-            self._on_compile()
-
-    def on_end(self, what: event.Event) -> None:
-        self._depth = max(self._depth - 1, 0)  # the start may have come before the clock
-        if not self._depth:
-            now = time.perf_counter()
-            self._total, self._since = self._total + now - self._since, now
-            self._on_done()
-
-
-class Job:
+class Job(Task):
     """One piece of work. `stop` asks it to end; once `outdated`, it can show nothing more."""
+
+    watched = True
 
     def __init__(
         self,
         work: Callable[[Job], None],
         on_error: Callable[[Exception], None],
-        on_status: Callable[[str], None] = lambda _: None,
+        on_status: Callable[[str], None] | None = None,
+        on_answer: Callable[[Job, Answer], None] = lambda *_: None,
     ) -> None:
-        self._work, self._on_error, self._on_status = work, on_error, on_status
+        self._work, self._on_error = work, on_error
+        self._on_status, self._on_answer = on_status, on_answer
         self.stop = threading.Event()
         self.outdated = False
         self._status = "Computing"
-        self._clock = _CompileClock(lambda: self._show(_COMPILING), lambda: self.say(self._status))
 
     def publish(self, change: Callable[..., object], *arguments: Any) -> None:
         """Change the widgets, unless a newer choice has been made."""
@@ -77,40 +54,25 @@ class Job:
 
     def say(self, status: str) -> None:
         self._status = status
-        self._show(status)
+        self._tell()
 
-    def patiently(
-        self, call: Callable[[], Result], timed_out: Callable[[Result], bool] = lambda _: False
-    ) -> Result:
-        """Call again if the time went on compiling, lest a small network pass for too large."""
-        while True:
-            started = time.perf_counter(), self._clock.seconds
-            try:
-                result = call()
-                if not (timed_out(result) and self._held_up(*started)):
-                    return result
-            except OutOfTime:
-                if not self._held_up(*started):
-                    raise
-
-    def _held_up(self, started: float, compiled_before: float) -> bool:
-        return self._clock.seconds - compiled_before > (time.perf_counter() - started) / 4
+    def show(self, answer: Answer) -> None:
+        self._on_answer(self, answer)
 
     def run(self) -> None:
-        with (
-            suppress(Cancelled),
-            supervised(self.stop),
-            event.install_listener("numba:compile", self._clock),
-            event.install_listener("numba:compiler_lock", self._clock),
-        ):
+        watch = watching_compiler(self._tell) if self._on_status else nullcontext()
+        with suppress(Cancelled), supervised(self.stop), watch:
             try:
                 self._work(self)
             except Exception as error:
                 self.publish(self._on_error, error)
-        self.publish(self._on_status, "")
+        if self._on_status:
+            self.publish(self._on_status, "")
 
-    def _show(self, status: str) -> None:
-        self.publish(self._on_status, "Stopping" if self.stop.is_set() else status)
+    def _tell(self, compiling: bool = False) -> None:
+        status = "Stopping" if self.stop.is_set() else _COMPILING if compiling else self._status
+        if self._on_status:
+            self.publish(self._on_status, status)
 
 
 class Worker:

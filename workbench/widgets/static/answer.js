@@ -1,5 +1,6 @@
-function render({ model, el }) {
-  const status = element("div", "wb-status");
+// An answer, as its headlines and its details, which a narrow page puts on either side of the map.
+function answerParts(model) {
+  const status = element("span", "wb-status");
   const error = element("p", "wb-error");
   const summary = element("div", "wb-summary");
   const image = element("img", "wb-figure");
@@ -8,35 +9,36 @@ function render({ model, el }) {
   const code = element("pre");
   const copy = button("Copy", () => navigator.clipboard?.writeText(code.textContent));
   const python = element("details", "wb-code", element("summary", "", "The Python that reproduces this"), copy, code);
-  const parts = element("div", "wb-parts", summary, image, table, exports, python);
+  const controls = element("div", "wb-controls", form(model, "options"), element("div", "wb-progress", status, form(model, "running")));
+  const head = element("div", "wb-answer", controls, error, summary);
+  const details = element("div", "wb-details", image, table, form(model, "offer"), exports, python);
   status.role = "status";
   error.role = "alert";
-  el.classList.add("wb-answer");
-  el.append(status, error, parts);
 
   // An export link is made once, so that it can be clicked while bounds are coming in.
-  const exportGroups = Object.entries({ table: ["csv"], figure: ["png", "svg", "pdf"], map: ["png", "svg", "pdf"] });
   const groups = {};
-  for (const [what, kinds] of exportGroups) {
-    const save = (kind) =>
-      button(kind.toUpperCase(), () => model.send({ event: "export", what, kind }), `Save the ${what} as ${kind.toUpperCase()}`);
+  for (const [what, kinds] of Object.entries({ table: ["csv"], figure: ["png", "svg", "pdf"], map: ["png", "svg", "pdf"] })) {
+    const save = (kind) => button(kind.toUpperCase(), () => model.send({ event: "export", what, kind }), `Save the ${what} as ${kind.toUpperCase()}`);
     groups[what] = element("span", "", `Save ${what}`, ...kinds.map(save));
     exports.append(groups[what]);
   }
 
   function showAnswer() {
     const answer = model.get("answer");
-    parts.hidden = !answer.facts;
     if (!answer.facts) return;
-    const fact = ([name, value]) => {
+    const fact = ([name, value, change, verdict, before]) => {
       const made = element("div", "wb-fact", element("small", "", name), element("b", "", value));
-      made.dataset.name = name;
+      const arrow = { better: " better", worse: " worse" }[verdict] ?? "";
+      if (answer.comparing) made.append(Object.assign(element("span", `wb-change wb-${verdict}`, change + arrow), { title: before && `Pinned: ${before}` }));
+      Object.assign(made.dataset, { name, verdict: name.startsWith("Required") ? value : "" });
       return made;
     };
     const label = element("span", answer.label === "Exact" ? "wb-label" : "wb-label wb-inexact", answer.label);
+    const facts = element("div", "wb-facts", ...answer.facts.map(fact));
+    facts.classList.toggle("wb-long", answer.facts.reduce((sum, [, value]) => sum + value.length + 6, 0) > 66);
     summary.replaceChildren(
       element("p", "wb-title", label, answer.title),
-      element("div", "wb-facts", ...answer.facts.map(fact)),
+      facts,
       ...(answer.remark ? [element("p", "wb-quiet", answer.remark)] : []),
       ...(answer.caveat ? [element("p", "wb-caveat", answer.caveat)] : []),
     );
@@ -47,35 +49,36 @@ function render({ model, el }) {
     showTable(answer);
   }
 
-  function showTable({ headings, rows, total, selectable, serial }) {
+  let shownSerial;
+  let lines = [];
+  function showTable({ headings, rows, row, total, selectable, serial }) {
+    const mark = (index) =>
+      lines.forEach((each, i) => selectable && Object.assign(each, { ariaSelected: String(i === index), tabIndex: i === index ? 0 : -1 }));
+    if (serial === shownSerial) return table.contains(document.activeElement) || mark(row);
+    shownSerial = serial;
     table.hidden = !rows.length;
     const line = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
-    const lines = rows.map((cells) => line("td", cells));
-    const mark = (index) => lines.forEach((each, i) => (each.ariaSelected = String(i === index)));
-    const grid = element("table", selectable ? "wb-selectable" : "", element("thead", "", line("th", headings)), element("tbody", "", ...lines));
-    if (selectable) {
-      const select = (row) => {
-        if (!lines[row]) return;
-        mark(row);
-        lines[row].focus();
-        model.send({ event: "select", row, serial });
+    lines = rows.map((cells) => line("td", cells));
+    const select = (index) => {
+      if (!lines[index]) return;
+      mark(index);
+      lines[index].focus();
+      model.send({ event: "row", row: index, serial });
+    };
+    lines.forEach((each, index) => {
+      if (!selectable) return;
+      each.onclick = () => select(index);
+      each.onkeydown = (event) => {
+        const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+        if (!step) return;
+        event.preventDefault();
+        select(index + step);
       };
-      lines.forEach((each, row) => {
-        each.tabIndex = row ? -1 : 0;
-        each.onclick = () => select(row);
-        each.onkeydown = (event) => {
-          const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-          if (!step) return;
-          event.preventDefault();
-          event.stopPropagation();
-          select(row + step);
-        };
-      });
-      mark(0);
-    }
-    table.dataset.lmSuppressShortcuts = "true"; // or the arrow keys would move to another cell
-    table.replaceChildren(grid);
-    if (total > rows.length) table.append(element("p", "wb-quiet", `The CSV file has ${total.toLocaleString("en")} rows.`));
+    });
+    mark(row);
+    table.title = selectable ? "Click a row to see it on the map" : "";
+    table.replaceChildren(element("table", selectable ? "wb-selectable" : "", element("thead", "", line("th", headings)), element("tbody", "", ...lines)));
+    if (total > rows.length && rows.length > 50) table.append(element("p", "wb-quiet", `The CSV file has ${total.toLocaleString("en")} rows.`));
   }
 
   function showImage() {
@@ -88,29 +91,19 @@ function render({ model, el }) {
   function showState() {
     const [current, busy] = [model.get("current"), model.get("status")];
     status.textContent = busy && `${busy}…`;
-    status.classList.toggle("wb-busy", Boolean(busy));
+    controls.classList.toggle("wb-busy", Boolean(busy));
     error.textContent = model.get("error");
     error.hidden = !error.textContent;
-    parts.classList.toggle("wb-stale", !current.includes("answer"));
-    parts.classList.toggle("wb-gone", !current.includes("answer") && !error.hidden);
+    for (const part of [summary, details]) {
+      part.classList.toggle("wb-stale", !current.includes("answer"));
+      part.hidden = !model.get("answer").facts || (!current.includes("answer") && !busy);
+    }
     image.classList.toggle("wb-stale", !current.includes("figure"));
-    image.hidden = !image.src || (current.length === 1 && !busy);
+    image.hidden = !image.src || (!current.includes("figure") && !busy);
   }
 
   follow(model, ["answer"], showAnswer);
   follow(model, ["image"], showImage);
-  follow(model, ["current", "status", "error"], showState);
-
-  // Every view of this widget gets the file, and only the one that asked for it saves it.
-  let asked = false;
-  exports.addEventListener("click", () => (asked = true));
-  model.on("msg:custom", (message, buffers) => {
-    if (message.event !== "download" || !asked) return;
-    asked = false;
-    const href = URL.createObjectURL(new Blob(buffers));
-    Object.assign(element("a"), { href, download: message.name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  });
+  follow(model, ["answer", "current", "status", "error"], showState);
+  return [head, details];
 }
-
-export default { render };

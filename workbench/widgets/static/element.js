@@ -7,6 +7,13 @@ function element(tag, className = "", ...children) {
   return made;
 }
 
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
 function button(text, onclick, title = "") {
   return Object.assign(element("button", "wb-button", text), { onclick, title });
 }

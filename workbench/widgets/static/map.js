@@ -1,139 +1,68 @@
-const MARGIN = 24;
-const REACH = 16; // pixels from a node within which a click counts
-const MOST_DETAILED = 400; // above this many nodes in view, they are dots without names
+// The map's view and its pointer. What a click or a drag means is for parts/map.py to say.
+const [MARGIN, LEGEND] = [22, 14];
+const [NODE_REACH, ON_A_NODE, LINK_REACH] = [13, 6, 6]; // pixels within which a click counts
+const NO_MARKS = { sources: [], sinks: [], selected: [], lit: [], new: [], heat: [], legend: [] };
+const BLANK = { left: 0, right: 100, top: -75, bottom: 0 };
 
-function shape(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
+function frameOf({ x, y }) {
+  const [least, most] = [Math.min, Math.max].map((pick) => (values) => values.reduce((a, b) => pick(a, b)));
+  if (!x.length) return BLANK;
+  const frame = { left: least(x), right: most(x), top: least(y), bottom: most(y) };
+  const room = frame.left === frame.right && frame.top === frame.bottom ? 40 : 0;
+  return { left: frame.left - room, right: frame.right + room, top: frame.top - room, bottom: frame.bottom + room };
 }
 
-// How far each link bows aside, so that parallel links can be told apart.
-function bowsOf({ tails = [], heads = [] }) {
-  const bundles = new Map();
-  tails.forEach((tail, i) => {
-    const key = `${Math.min(tail, heads[i])} ${Math.max(tail, heads[i])}`;
-    bundles.has(key) ? bundles.get(key).push(i) : bundles.set(key, [i]);
-  });
-  const bows = [];
-  for (const links of bundles.values()) {
-    const apart = Math.min(0.3, 1.4 / links.length);
-    links.forEach((i, rank) => (bows[i] = (rank - (links.length - 1) / 2) * apart * (tails[i] < heads[i] ? 1 : -1)));
-  }
-  return bows;
-}
-
-function render({ model, el }) {
-  const svg = shape("svg", { role: "img", "aria-label": "Map of the network" });
+function networkMap(model) {
+  const [picture, overlay] = [shape("g", {}), shape("g", {})];
+  const svg = shape("svg", { role: "img", "aria-label": "Map of the network", tabindex: 0 }, picture, overlay);
   const [message, tip, legend] = ["wb-map-message", "wb-map-tip", "wb-map-legend"].map((name) => element("div", name));
-  const zoomBy = (factor) => () => zoomAt(factor, el.clientWidth / 2, el.clientHeight / 2);
-  const tools = element("div", "wb-map-tools", button("+", zoomBy(2), "Zoom in"), button("−", zoomBy(0.5), "Zoom out"));
-  el.classList.add("wb-map");
-  el.append(svg, message, tip, legend, tools);
-  let drawing, bows, view, frame, drag, lastClicked;
-  let [xs, ys] = [[], []];
+  const zoomBy = (factor) => () => zoomAt(factor, el.clientWidth / 2, (el.clientHeight - LEGEND) / 2);
+  const zoom = element("div", "wb-map-tools", button("+", zoomBy(2), "Zoom in"), button("−", zoomBy(0.5), "Zoom out"), button("⌂", fit, "Show all"));
+  const el = element("div", "wb-map", svg, message, tip, legend, zoom);
+  const scene = { xs: [], ys: [] };
+  let [marks, view] = [NO_MARKS, null];
+  let frame, request, drag, hovered, hoverTimer, lastClicked;
 
   function redraw() {
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(draw);
+    cancelAnimationFrame(request);
+    request = requestAnimationFrame(draw);
   }
 
-  function place(width, height) {
-    const [right, bottom] = [drawing.x, drawing.y].map((values) => values.reduce((a, b) => Math.max(a, b), 1));
-    const scale = view.zoom * Math.min((width - 3.5 * MARGIN) / right, (height - 2 * MARGIN) / bottom);
-    xs = drawing.x.map((x) => width / 2 + view.x + (x - right / 2) * scale);
-    ys = drawing.y.map((y) => height / 2 + view.y + (y - bottom / 2) * scale);
+  function fit() {
+    [frame, view] = [frameOf(scene.drawing), { zoom: 1, x: 0, y: 0 }];
+    redraw();
   }
 
-  function linkPath(i, arrow) {
-    const [u, v] = [drawing.tails[i], drawing.heads[i]];
-    const at = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
-    if (u === v) return `M${at(xs[u], ys[u])}a7 7 0 1 1 .1 0`;
-    const [dx, dy] = [xs[v] - xs[u], ys[v] - ys[u]];
-    const [cx, cy] = [xs[u] + dx / 2 + dy * bows[i], ys[u] + dy / 2 - dx * bows[i]];
-    const line = `M${at(xs[u], ys[u])}${bows[i] ? `Q${at(cx, cy)} ` : "L"}${at(xs[v], ys[v])}`;
-    const length = Math.hypot(dx, dy);
-    if (!arrow || length < 16) return line;
-    const [x, y] = [0.16 * xs[u] + 0.48 * cx + 0.36 * xs[v], 0.16 * ys[u] + 0.48 * cy + 0.36 * ys[v]];
-    const [a, b] = [(7 * dx) / length, (7 * dy) / length];
-    return `${line}M${at(x - a + b / 2, y - b - a / 2)}L${at(x, y)}L${at(x - a - b / 2, y - b + a / 2)}`;
-  }
-
-  // Each name goes on a side of its node where it covers nothing, or else is left out.
-  function names(nodes, terminals, obstacles, width, height) {
-    const taken = obstacles.map((v) => [xs[v] - 5, ys[v] - 5, xs[v] + 5, ys[v] + 5]);
-    return nodes.flatMap((v) => {
-      const name = drawing.names[v].length > 22 ? `${drawing.names[v].slice(0, 21)}…` : drawing.names[v];
-      const urgent = terminals.includes(v);
-      const [w, h, gap] = urgent ? [3.7 * name.length, 6, 9] : [3 * name.length, 5, 6];
-      const boxes = [[0, -1], [0, 1], [1, 0], [-1, 0]]
-        .map(([a, b]) => [xs[v] + a * (w + gap), ys[v] + b * (h + gap)])
-        .map(([x, y]) => [x - w, y - h, x + w, y + h])
-        .filter((box) => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height);
-      const clear = (box) => !taken.some((t) => t[0] < box[2] && t[2] > box[0] && t[1] < box[3] && t[3] > box[1]);
-      const box = boxes.find(clear) ?? (urgent && boxes[0]);
-      if (!box) return [];
-      taken.push(box);
-      return shape("text", { x: box[0] + w, y: box[1] + h, class: urgent ? "wb-strong" : "" }, name);
-    });
+  // A place in the drawing is at origin + scale × place on the screen.
+  function transform() {
+    const [width, height] = [el.clientWidth, el.clientHeight - LEGEND];
+    const scale = view.zoom * Math.min((width - 3.8 * MARGIN) / (frame.right - frame.left), (height - 2 * MARGIN) / (frame.bottom - frame.top));
+    return [scale, width / 2 + view.x - (scale * (frame.left + frame.right)) / 2, height / 2 + view.y - (scale * (frame.top + frame.bottom)) / 2];
   }
 
   function draw() {
-    const [width, height] = [el.clientWidth, el.clientHeight];
+    const { drawing } = scene;
+    const [width, height] = [el.clientWidth, el.clientHeight - LEGEND];
+    const sent = model.get("marks");
+    marks = sent.serial === drawing.serial && drawing.x ? sent : NO_MARKS;
     message.textContent = drawing.message ?? "";
-    legend.textContent = model.get("legend");
-    tools.hidden = !drawing.x;
-    svg.replaceChildren();
-    [xs, ys] = [[], []];
-    if (!drawing.x || !width) return;
-    place(width, height);
-    const links = drawing.tails.length;
-    const inView = [...xs.keys()].filter((v) => xs[v] > 0 && xs[v] < width && ys[v] > 0 && ys[v] < height);
-    const detailed = inView.length <= MOST_DETAILED;
-    const arrows = drawing.directed && detailed;
-    const dot = (v) => `M${xs[v].toFixed(1)} ${ys[v].toFixed(1)}h0`;
-    const stroke = (components, name, linkWidth, nodeWidth) => {
-      const nodes = components.filter((c) => c >= links && c - links < xs.length).map((c) => dot(c - links));
-      const lines = components.filter((c) => c < links).map((c) => linkPath(c, arrows));
-      svg.append(shape("path", { class: name, d: lines.join(""), "stroke-width": linkWidth }));
-      if (nodes.length) svg.append(shape("path", { class: name, d: nodes.join(""), "stroke-width": nodeWidth }));
-    };
-    // Thin lines take the browser's quick way of painting, which matters with thousands.
-    stroke([...drawing.tails.keys()], detailed ? "wb-links" : "wb-links wb-faint", links > 1500 ? 0.5 : 1.2);
-    const heat = model.get("heat").filter(([, share]) => share >= 0.02);
-    for (let level = 0; level <= 8 && heat.length; level++) {
-      const components = heat.filter(([, share]) => Math.round(8 * share) === level).map(([c]) => c);
-      stroke(components, "wb-heat", 1.5 + level, 10 + 1.5 * level);
-    }
-    stroke(model.get("highlight"), "wb-lit", 3.5, 14);
-    const r = xs.length > 100 && view.zoom < 4 ? 2.2 : 3.5;
-    if (detailed) {
-      svg.append(...inView.map((v) => shape("circle", { cx: xs[v], cy: ys[v], r, "data-name": drawing.names[v] })));
-    } else {
-      svg.append(shape("path", { class: "wb-dots", d: inView.map(dot).join("") }));
-    }
-    const terminals = model.get("terminals").filter((v) => v < xs.length);
-    terminals.forEach((v, i) => {
-      const turn = i ? "" : `rotate(45 ${xs[v]} ${ys[v]})`; // the source is a diamond
-      svg.append(shape("rect", { x: xs[v] - 5, y: ys[v] - 5, width: 10, height: 10, transform: turn }));
-    });
-    (drawing.linkNames ?? []).forEach((name, i) => {
-      const [u, v] = [drawing.tails[i], drawing.heads[i]];
-      const [dx, dy] = [xs[v] - xs[u], ys[v] - ys[u]];
-      const middle = { x: xs[u] + (dx + dy * bows[i]) / 2, y: ys[u] + (dy - dx * bows[i]) / 2 };
-      if (name && Math.hypot(dx, dy) > 30 + 6 * name.length) svg.append(shape("text", { ...middle, class: "wb-link-name" }, name));
-    });
-    const others = inView.length <= 120 ? inView.filter((v) => !terminals.includes(v)) : [];
-    const lit = new Set(model.get("highlight").flatMap((c) => (c < links ? [drawing.tails[c], drawing.heads[c]] : c - links)));
-    others.sort((u, v) => lit.has(v) - lit.has(u));
-    svg.append(...names([...terminals.slice(0, 40), ...others], terminals, [...terminals, ...others], width, height));
+    zoom.hidden = !drawing.x;
+    el.dataset.tool = marks.tool ?? "";
+    const [title, least, most] = marks.legend;
+    const ramp = Object.assign(element("i"), { style: `background:linear-gradient(to right,${HEAT})` });
+    legend.replaceChildren(...(title && marks.tool !== "draw" ? [`${title}: ${least}`, ramp, most] : [marks.hint ?? ""]));
+    Object.assign(scene, { width, height, xs: [], ys: [] });
+    overlay.replaceChildren();
+    if (!drawing.x || !width) return picture.replaceChildren();
+    const [scale, x0, y0] = transform();
+    Object.assign(scene, { xs: drawing.x.map((x) => x0 + scale * x), ys: drawing.y.map((y) => y0 + scale * y) });
+    picture.replaceChildren(...paint(scene, marks, view.zoom));
   }
 
   function zoomAt(factor, x, y) {
-    const zoom = Math.min(Math.max(view.zoom * factor, 1), 512);
-    const [dx, dy, grown] = [x - el.clientWidth / 2, y - el.clientHeight / 2, zoom / view.zoom];
-    view = zoom === 1 ? { zoom, x: 0, y: 0 } : { zoom, x: dx + (view.x - dx) * grown, y: dy + (view.y - dy) * grown };
+    const next = Math.min(Math.max(view.zoom * factor, 0.25), 512);
+    const [dx, dy, grown] = [x - el.clientWidth / 2, y - (el.clientHeight - LEGEND) / 2, next / view.zoom];
+    view = { zoom: next, x: dx + (view.x - dx) * grown, y: dy + (view.y - dy) * grown };
     redraw();
   }
 
@@ -142,59 +71,135 @@ function render({ model, el }) {
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
-  // The nearest node, and any that lie on top of it.
-  function nodesAt([x, y]) {
-    let [nearest, least] = [-1, REACH];
-    xs.forEach((_, v) => {
-      const distance = Math.hypot(xs[v] - x, ys[v] - y);
-      if (distance < least) [nearest, least] = [v, distance];
-    });
-    return [...xs.keys()].filter((v) => Math.hypot(xs[v] - xs[nearest], ys[v] - ys[nearest]) < 0.5);
+  function inDrawing([x, y]) {
+    const [scale, x0, y0] = transform();
+    return { x: (x - x0) / scale, y: (y - y0) / scale };
   }
 
+  function nearest(count, distance, reach) {
+    let found = [null, reach];
+    for (let i = 0; i < count; i++) {
+      const apart = distance(i);
+      if (apart < found[1]) found = [i, apart];
+    }
+    return found;
+  }
+
+  // The node or the link under the pointer. Near a node, a link that is hit squarely wins.
+  function targetAt([x, y], nodesOnly = false) {
+    const { drawing, xs, ys, bows } = scene;
+    const [node, toNode] = nearest(xs.length, (v) => Math.hypot(xs[v] - x, ys[v] - y), NODE_REACH);
+    if (nodesOnly || toNode < ON_A_NODE || !xs.length) return { node, link: null };
+    const toLink = (i) => {
+      const [u, v] = [drawing.tails[i], drawing.heads[i]];
+      const [dx, dy] = [xs[v] - xs[u], ys[v] - ys[u]];
+      if (u === v) return Math.abs(Math.hypot(x - xs[u], y - ys[u] + 7) - 7);
+      const t = Math.min(Math.max(((x - xs[u]) * dx + (y - ys[u]) * dy) / (dx * dx + dy * dy), 0), 1);
+      const aside = 2 * t * (1 - t) * bows[i];
+      return Math.hypot(xs[u] + t * dx + aside * dy - x, ys[u] + t * dy - aside * dx - y);
+    };
+    const reach = node === null ? LINK_REACH : marks.tool === "draw" ? 0 : 3;
+    const [link] = nearest(drawing.tails.length, toLink, reach);
+    return { node: link === null ? node : null, link };
+  }
+
+  const nameOf = (node) => (node === null ? null : scene.drawing.names[node]);
+  const described = ({ node, link }) => ({ node: nameOf(node), link, serial: scene.drawing.serial });
+  const component = ({ node, link }) => (node === null ? link : scene.drawing.tails.length + node);
+
+  function showTip(lines, [x, y]) {
+    tip.replaceChildren(...lines.map((line, i) => element(i ? "div" : "b", "", line)));
+    tip.style.left = `${Math.max(2, Math.min(x + 14, el.clientWidth - tip.offsetWidth - 2))}px`;
+    tip.style.top = `${y + 16 + tip.offsetHeight > el.clientHeight ? Math.max(y - 12 - tip.offsetHeight, 2) : y + 16}px`;
+  }
+
+  function hover(target, place) {
+    const now = target && component(target) !== null ? described(target) : null;
+    if (JSON.stringify(now) === JSON.stringify(hovered?.target ?? null)) return;
+    clearTimeout(hoverTimer);
+    hovered = now && { target: now, place };
+    const { tails, heads } = scene.drawing;
+    showTip(now ? [now.node ?? `${nameOf(tails[now.link])}–${nameOf(heads[now.link])}`] : [], place);
+    if (now) hoverTimer = setTimeout(() => model.send({ event: "hover", ...now }), 80);
+  }
+
+  model.on("msg:custom", ({ event, node, link, lines }) => {
+    if (event === "tip" && hovered?.target.node === node && hovered.target.link === link) showTip(lines, hovered.place);
+  });
+
   svg.onpointerdown = (event) => {
-    if (event.button) return;
-    drag = { from: pointer(event), view, moved: false };
+    if (event.button || !scene.drawing.x) return;
+    const [from, target] = [pointer(event), targetAt(pointer(event))];
+    const carries = target.node !== null && (marks.tool === "draw" || marks.selected.includes(component(target)));
+    drag = { from, view, target, carries, moved: false };
     svg.setPointerCapture(event.pointerId);
+  };
+  // JupyterLab would take a click with Shift for a choice of cells.
+  svg.onmousedown = (event) => {
+    event.preventDefault();
+    svg.focus({ preventScroll: true });
   };
   svg.onpointermove = (event) => {
     const [x, y] = pointer(event);
-    if (drag && (drag.moved ||= Math.hypot(x - drag.from[0], y - drag.from[1]) > 5)) {
-      if (view.zoom > 1) view = { ...view, x: drag.view.x + x - drag.from[0], y: drag.view.y + y - drag.from[1] };
-      redraw();
+    if (drag) drag.moved ||= Math.hypot(x - drag.from[0], y - drag.from[1]) > 5;
+    if (drag?.moved && !drag.carries) {
+      view = { ...view, x: drag.view.x + x - drag.from[0], y: drag.view.y + y - drag.from[1] };
+      hover(null, [x, y]);
+      return redraw();
     }
-    const nodes = nodesAt([x, y]);
-    tip.textContent = nodes.slice(0, 6).map((v) => drawing.names[v]).join(", ");
-    if (nodes.length > 1) tip.textContent += " (click again for the next)";
-    svg.style.cursor = nodes.length ? "pointer" : view.zoom > 1 ? "grab" : "";
+    const target = targetAt([x, y], drag?.moved);
+    const anchor = drag?.moved ? drag.target.node : (scene.drawing.names?.indexOf(marks.anchor) ?? -1);
+    const under = component(target) === null ? [] : strokes(scene, [component(target)], { class: "wb-hovered" }, 7, 18);
+    const band = anchor < 0 ? [] : [shape("path", { class: "wb-new", d: `M${at(scene.xs[anchor], scene.ys[anchor])}L${at(x, y)}` })];
+    overlay.replaceChildren(...under, ...band);
+    svg.style.cursor = under.length ? "pointer" : "";
+    hover(anchor < 0 ? target : null, [x, y]);
   };
   svg.onpointerup = (event) => {
-    const nodes = drag && !drag.moved ? nodesAt(pointer(event)) : [];
+    const [done, place] = [drag, pointer(event)];
     drag = null;
-    if (!nodes.length) return;
-    lastClicked = nodes[(nodes.indexOf(lastClicked) + 1) % nodes.length];
-    model.send({ event: "click", node: lastClicked });
+    hover(null, place);
+    if (done?.moved && done.carries) {
+      overlay.replaceChildren();
+      model.send({ event: "drag", node: nameOf(done.target.node), onto: nameOf(targetAt(place, true).node), ...inDrawing(place) });
+    } else if (done && !done.moved) {
+      // Where nodes lie on top of each other, each click takes the next.
+      const { xs, ys } = scene;
+      const first = done.target.node;
+      const stack = first === null ? [] : [...xs.keys()].filter((v) => Math.hypot(xs[v] - xs[first], ys[v] - ys[first]) < 0.5);
+      lastClicked = stack[(stack.indexOf(lastClicked) + 1) % stack.length] ?? null;
+      const add = event.shiftKey || event.ctrlKey || event.metaKey;
+      model.send({ event: "click", ...described({ ...done.target, node: lastClicked }), ...inDrawing(place), add });
+    }
   };
   svg.onpointercancel = () => (drag = null);
-  svg.onpointerleave = () => (tip.textContent = "");
+  svg.onpointerleave = () => {
+    hover(null, [0, 0]);
+    overlay.replaceChildren();
+  };
+  svg.onkeydown = (event) => {
+    const key = { Delete: "remove", Backspace: "remove", Escape: "deselect" }[event.key];
+    if (key) model.send({ event: "key", key });
+  };
   // The wheel alone must go on scrolling the notebook.
   svg.onwheel = (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
+    if (!(event.ctrlKey || event.metaKey) || !view) return;
     event.preventDefault();
     zoomAt(event.deltaY < 0 ? 1.25 : 0.8, ...pointer(event));
   };
 
   follow(model, ["drawing"], () => {
-    drawing = model.get("drawing");
-    bows = bowsOf(drawing);
-    view = { zoom: 1, x: 0, y: 0 };
-    [xs, ys] = [[], []];
-    redraw();
+    const [old, drawing] = [scene.drawing, model.get("drawing")];
+    Object.assign(scene, { drawing, bows: bowsOf(drawing) });
+    if (drawing.x && drawing.key !== old?.key) fit();
+    draw();
+    // A node that was added from the table may have been put out of sight.
+    const last = scene.xs.length - 1;
+    const hidden = !(scene.xs[last] > 0 && scene.xs[last] < scene.width && scene.ys[last] > 0 && scene.ys[last] < scene.height);
+    if (drawing.x?.length > old?.x?.length && hidden) fit();
   });
-  follow(model, ["terminals", "highlight", "heat", "legend"], redraw);
+  follow(model, ["marks"], redraw);
   const observer = new ResizeObserver(draw);
   observer.observe(el);
-  return () => observer.disconnect();
+  return [el, () => observer.disconnect()];
 }
-
-export default { render };

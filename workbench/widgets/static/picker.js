@@ -1,41 +1,39 @@
 const MOST_LISTED = 200;
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-function render({ model, el }) {
-  const input = element("input");
-  const list = element("ul", "wb-options");
-  const chips = element("div", "wb-chips");
-  const label = element("label", "", element("span", "", model.get("label")), input);
+// A box that searches one of the model's lists of names.
+function pickerField({ model, send, look }) {
+  const [input, label, list] = [element("input"), element("span"), element("ul", "wb-options")];
+  const el = element("label", "", label, element("div", "wb-search", input, list));
   Object.assign(input, { role: "combobox", autocomplete: "off", spellcheck: false });
-  input.placeholder = model.get("placeholder");
-  input.ariaLabel = model.get("label");
-  list.role = "listbox";
-  el.classList.add("wb-picker");
-  el.append(label, list, chips);
+  Object.assign(list, { role: "listbox", hidden: true, tabIndex: -1 });
   let matches = [];
   let active = 0;
+  let edited = false;
 
   function close() {
     list.hidden = true;
+    edited = false;
     input.ariaExpanded = "false";
-    input.value = model.get("value");
-    input.title = input.value;
+    input.title = input.value = look().value;
   }
 
   function pick(name) {
-    model.send({ event: "pick", name });
-    input.blur();
+    close();
+    if (look().value) input.value = name;
+    send(name);
   }
 
   function activate(index) {
     active = Math.max(0, Math.min(index, matches.length - 1));
     [...list.children].forEach((item, i) => (item.ariaSelected = String(i === active && i < matches.length)));
-    list.children[active]?.scrollIntoView({ block: "nearest" });
+    if (list.children[active]) list.scrollTop = list.children[active].offsetTop - list.clientHeight / 2;
   }
 
   // Exact names come first, then those with a part that starts with the text, then those that contain it.
   function open(text) {
-    const [names, details, wanted] = [model.get("names"), model.get("details"), folded(text.trim())];
+    const { names = [], details = [] } = model.get(look().list);
+    const wanted = folded(text.trim());
     const ranks = [[], [], [], []];
     names.forEach((name, i) => {
       const key = folded(name);
@@ -47,7 +45,10 @@ function render({ model, el }) {
       ...matches.map((name, i) => {
         const item = element("li", "", element("span", "", name), element("small", "", details[found[i]] ?? ""));
         item.role = "option";
-        item.onclick = () => pick(name);
+        item.onclick = (event) => {
+          event.preventDefault();
+          pick(name);
+        };
         return item;
       }),
     );
@@ -56,29 +57,36 @@ function render({ model, el }) {
     if (!found.length) list.append(element("li", "wb-quiet", "No match"));
     list.hidden = false;
     input.ariaExpanded = "true";
-    activate(text ? 0 : matches.indexOf(model.get("value")));
+    activate(text ? 0 : matches.indexOf(look().value));
   }
 
   list.onmousedown = (event) => event.preventDefault(); // keeps the focus in the box
-  input.onfocus = () => {
+  input.onclick = () => {
+    if (!list.hidden) return;
     input.select();
     open("");
   };
-  input.oninput = () => open(input.value);
-  input.onblur = close;
+  input.oninput = () => {
+    edited = true;
+    open(input.value);
+  };
+  input.onblur = () => list.hidden || close();
   input.onkeydown = (event) => {
-    if (event.key === "ArrowDown") activate(active + 1);
+    if (event.key === "Tab" && edited && input.value) return pick(matches[active] ?? input.value);
+    if (list.hidden && event.key === "ArrowDown") open("");
+    else if (list.hidden) return;
+    else if (event.key === "ArrowDown") activate(active + 1);
     else if (event.key === "ArrowUp") activate(active - 1);
     else if (event.key === "Enter") pick(matches[active] ?? input.value);
-    else if (event.key === "Escape") input.blur();
+    else if (event.key === "Escape") close();
     else return;
     event.preventDefault();
     event.stopPropagation();
   };
-  follow(model, ["value"], () => document.activeElement === input || close());
-  follow(model, ["chips"], () =>
-    chips.replaceChildren(...model.get("chips").map((name) => button(`${name} ×`, () => pick(name), "Remove"))),
-  );
+  const update = (now) => {
+    label.textContent = now.label;
+    Object.assign(input, { ariaLabel: now.name, placeholder: now.placeholder ?? "" });
+    if (list.hidden) close();
+  };
+  return { el, update };
 }
-
-export default { render };

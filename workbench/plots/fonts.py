@@ -1,0 +1,67 @@
+"""Letters that matplotlib's font lacks, such as Chinese, from any installed font that has them."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
+
+from workbench.model.errors import warn
+
+_BOX = "□"
+_lock = threading.Lock()
+# The letters that no installed font has.
+_lacking: set[str] = set()
+
+
+def drawable(text: str) -> str:
+    """The text, once matplotlib's list of families covers it. Letters in no font become boxes."""
+    if text.isascii():
+        return text
+    with _lock:
+        # Texts that exist already share this very list, so they get the fallback too.
+        families = matplotlib.rcParams["font.family"]
+        for letter in sorted(set(filter(str.isprintable, text)) - _lacking):
+            if any(ord(letter) in _letters(family) for family in families):
+                continue
+            if family := next((f for f in _installed() if ord(letter) in _letters(f)), None):
+                families.append(family)
+                continue
+            if not _lacking:
+                warn(
+                    f"No installed font has the character {letter!r}, so figures show it and any "
+                    "other such as a box. Install a font that has it, such as Noto Sans CJK."
+                )
+            _lacking.add(letter)
+    return "".join(_BOX if letter in _lacking else letter for letter in text)
+
+
+@cache
+def _letters(family: str) -> frozenset[int]:
+    with suppress(OSError, RuntimeError, ValueError):
+        wanted = font_manager.FontProperties(family=[family])
+        font = FT2Font(font_manager.findfont(wanted, fallback_to_default=False))
+        return frozenset(font.get_charmap())
+    return frozenset()
+
+
+def _installed() -> Iterator[str]:
+    """Families, the plainest first. matplotlib's own list may be older than some fonts."""
+    yield from _known()
+    known = {entry.fname for entry in font_manager.fontManager.ttflist}
+    for path in set(font_manager.findSystemFonts()) - known:
+        with suppress(OSError, RuntimeError, ValueError, NotImplementedError):
+            font_manager.fontManager.addfont(path)
+    yield from _known()
+
+
+def _known() -> list[str]:
+    names = {entry.name for entry in font_manager.fontManager.ttflist}
+    # One draws a sign for every script in place of its letters, and the other cannot be scaled.
+    usable = (name for name in names if "Last Resort" not in name and "Emoji" not in name)
+    return sorted(usable, key=lambda name: ("CJK" not in name, "Sans" not in name, len(name), name))

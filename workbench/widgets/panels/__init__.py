@@ -1,1 +1,0 @@
-"""One tab of the explorer to a module."""

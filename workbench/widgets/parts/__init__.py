@@ -1,0 +1,1 @@
+"""The parts of the explorer. Each shows one side of the session, and acts on its events."""
