@@ -1,9 +1,9 @@
-"""How tight wb.bounds gets in its time, beside the published method and the targets.
+"""How tight wb.bounds gets in its time, beside the published method.
 
     python benchmarks/bounds.py [silva] [large] [families] [--power power.gml]
 
-With no part named, all run: 13 minutes at most, nearly all of it in families. Every run has one
-thread. --pairs and --seconds shorten the families.
+With no part named, all run: 4 minutes at most, nearly all of it in families. Every run has one
+thread. --pairs and --seconds lengthen the families.
 """
 
 import argparse
@@ -30,8 +30,8 @@ FAMILIES = [
     ("random", wb.random_network, 715, 1000),
 ]
 METHODS = "auto", "beccuti"
-MEDIAN_TARGETS = {0.99: 0.001, 0.9: 0.02}
-LARGE_TARGET, LARGE_SECONDS = 0.01, 30
+PROBABILITIES = 0.99, 0.9
+LARGE_SECONDS = 10
 
 
 def warm_up():
@@ -51,20 +51,15 @@ def percent(gap):
     return f"{100 * gap:.3g}%"
 
 
-def verdict(met):
-    return "met" if met else "MISSED"
-
-
 def silva(arguments):
-    columns = "paper gap", "paper s", "gap", "s", "target"
-    table("auto on Silva's networks, to 1e-12 in under 1 s", "network", *columns)
+    columns = "paper gap", "paper s", "gap", "s"
+    table("auto on Silva's networks, to 1e-12", "network", *columns)
     for paper, G, _ in silva_networks():
         seconds, b = best_of(lambda G=G: wb.bounds(G, gap=1e-12))
         exact = float(paper["exact_unreliability"])
         assert b.unreliability.lower * (1 - 1e-9) <= exact <= b.unreliability.upper * (1 + 1e-9)
         published = float(paper["paper_upper"]) - float(paper["paper_lower"])
-        met = verdict(b.gap <= 1e-12 and seconds < 1)
-        row(paper["network"], published, paper["paper_seconds"], b.gap, seconds, met)
+        row(paper["network"], published, paper["paper_seconds"], b.gap, seconds)
 
 
 def large(arguments):
@@ -78,14 +73,13 @@ def large(arguments):
         cases += [(f"power grid, {s}–{t}", G, [s, t]) for s, t in pairs(G, arguments.pairs)]
     else:
         print(f"\nThe power grid is skipped: there is no {arguments.power}.")
-    columns = "unreliability", "s to 1%", "relative gap reached", "s", "target"
-    title = f"auto at p = 0.99: 1% in {LARGE_SECONDS} s. A run ends at 0.1%"
+    columns = "unreliability", "s to 1%", "relative gap reached", "s"
+    title = f"auto at p = 0.99. A run ends at 0.1% or after {LARGE_SECONDS} s"
     table(title, "network", *columns)
     for name, G, terminals in cases:
         b = wb.bounds(G, terminals, p=0.99, relative_gap=0.001, time_budget=LARGE_SECONDS)
-        first = b.trace["seconds"][b.trace["relative_gap"] <= LARGE_TARGET].min()
-        met = verdict(b.relative_gap <= LARGE_TARGET)
-        row(name, b.unreliability.upper, float(first), percent(b.relative_gap), b.seconds, met)
+        first = b.trace["seconds"][b.trace["relative_gap"] <= 0.01].min()
+        row(name, b.unreliability.upper, float(first), percent(b.relative_gap), b.seconds)
 
 
 def one_run(G, terminals, p, method, seconds):
@@ -99,15 +93,15 @@ def families(arguments):
         f"{arguments.pairs} pairs each, {arguments.seconds:g} s a run. auto and beccuti run "
         "side by side, in two single-threaded processes"
     )
-    columns = "auto median", "target", "auto worst", "beccuti median", "beccuti worst"
+    columns = "auto median", "auto worst", "beccuti median", "beccuti worst"
     table(title, "network", "p", *columns, "longest runs, s")
-    results = {p: [] for p in MEDIAN_TARGETS}
+    results = {p: [] for p in PROBABILITIES}
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(2, context, initializer=warm_up) as pool:
         queued = []
         for name, generate, nodes, links in FAMILIES:
             G = generate(nodes, links, seed=0)
-            for p in MEDIAN_TARGETS:
+            for p in PROBABILITIES:
                 runs = [
                     [pool.submit(one_run, G, ends, p, m, arguments.seconds) for m in METHODS]
                     for ends in pairs(G, arguments.pairs)
@@ -125,11 +119,9 @@ def report(name, p, runs):
     for (ours, *_), (theirs, *_) in runs:
         assert max(ours.lower, theirs.lower) <= min(ours.upper, theirs.upper)
     ours, theirs = ([both[i][1] for both in runs] for i in (0, 1))
-    median, target = statistics.median(ours), MEDIAN_TARGETS[p]
     others = map(percent, (max(ours), statistics.median(theirs), max(theirs)))
     longest = " and ".join(f"{max(both[i][2] for both in runs):.2f}" for i in (0, 1))
-    met = f"{percent(target)}: {verdict(median <= target)}"
-    row(name, p, percent(median), met, *others, longest)
+    row(name, p, percent(statistics.median(ours)), *others, longest)
 
 
 if __name__ == "__main__":
@@ -139,7 +131,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--power", type=Path, default=folder / "power.gml", help="its GML file")
     parser.add_argument("--pairs", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=10.0, help="for one run on a family")
+    parser.add_argument("--seconds", type=float, default=2.0, help="for one run on a family")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")

@@ -67,3 +67,11 @@ def test_precision_is_about_the_smaller_side():
     assert early.relative_gap <= 0.01 < early.precision
     rare = wb.bounds(wb.grid_network(20), [(0, 0), (19, 19)], p=0.99, precision=0.01)
     assert rare.stop_reason == "precision" and rare.precision == rare.relative_gap <= 0.01
+
+
+def test_a_branching_network_is_solved_along_a_tree():
+    """A sweep would need a frontier of over 80 nodes."""
+    G = nx.cartesian_product(nx.balanced_tree(2, 7), nx.cycle_graph(4))
+    b = wb.bounds(G, p=0.99, gap=0, time_budget=300)
+    assert b.stop_reason == "exact"
+    assert b.reliability.lower == pytest.approx(0.999480438013, abs=1e-12)

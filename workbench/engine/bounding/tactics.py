@@ -13,8 +13,12 @@ from workbench.engine.bounding.minors import with_the_rest_perfect, without_the_
 from workbench.engine.bounding.pivoting import Round, attachment_order, split_cases
 from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.pruning import Plan
+from workbench.engine.exact.plans import Branching
+from workbench.engine.exact.plans import plan as planned
+from workbench.engine.exact.solving import solve_piece
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.model.budget import Budget
+from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Ints, Problem
 
 _CHEAP_SECONDS = 0.3
@@ -22,6 +26,8 @@ _WIDEST_SWEEP = 250
 _PIVOT_WORK_PER_SECOND = 6e7
 _LOSS_ALLOWED = 0.1
 _MOST_REFUSALS = 4
+_SECONDS_TO_PLAN_A_LINK, _SECONDS_OF_FULL_PLANNING = 5e-5, 40.0
+_LONGEST_TREE = 30.0  # seconds, of one that is waited for with no sweep to run meanwhile
 
 
 class Piece:
@@ -49,23 +55,45 @@ class Tactic:
 
 
 class WholeSweep(Tactic):
-    """Exact on a narrow network, and tight on a wider one whose components rarely fail."""
+    """Exact on a narrow or branching network, and tight on a wider one that rarely fails."""
 
     _plan: Plan | None = None
-    _planned_for = 0.0
+    _tree: Branching | None = None
+    _planned_for = _branched_for = 0.0
 
     def attempt(self, effort: float, budget: Budget) -> Bracket:
         if self._plan is None or effort > 5 * self._planned_for:
             self._planned_for = max(effort, _CHEAP_SECONDS / 2)
             plan = Plan.of_piece(self.piece.problem, self._planned_for, budget)
             self._plan = min(self._plan or plan, plan, key=lambda each: each.seconds)
-        self.seconds_to_exact = self._plan.seconds
-        if self._plan.width > _WIDEST_SWEEP:
-            self.finished = True
+        too_wide = self._plan.width > _WIDEST_SWEEP
+        if self._plan.seconds > max(3 * effort, _CHEAP_SECONDS):
+            self._look_for_a_tree(effort, budget)
+        by_tree = self._tree.seconds if self._tree else math.inf
+        self.seconds_to_exact = min(self._plan.seconds, by_tree)
+        allowed = min(max(3 * effort, _CHEAP_SECONDS), budget.remaining / 2)
+        if self._tree and by_tree <= min(allowed, self._plan.seconds):
+            try:
+                works, fails, size, _ = solve_piece(self.piece.problem, self._tree, budget)
+                return Bracket((works, fails), (works, fails), size)
+            except OutOfMemory:
+                self._tree, self._branched_for = None, math.inf
+        if too_wide:
+            self.finished = self._branched_for > 0 and by_tree > _LONGEST_TREE
             return Bracket()
-        if self.seconds_to_exact <= min(max(3 * effort, _CHEAP_SECONDS), budget.remaining / 2):
-            effort = max(effort, 4 * self.seconds_to_exact, _CHEAP_SECONDS)
+        if self._plan.seconds <= allowed:
+            effort = max(effort, 4 * self._plan.seconds, _CHEAP_SECONDS)
         return self._plan.sweep(effort, budget).bracket
+
+    def _look_for_a_tree(self, effort: float, budget: Budget) -> None:
+        """Once the effort pays for a look, and again whenever it has grown much."""
+        problem = self.piece.problem
+        if effort > max(5 * self._branched_for, _SECONDS_TO_PLAN_A_LINK * problem.link_count):
+            self._branched_for = effort
+            share = min(effort / _SECONDS_OF_FULL_PLANNING, 1.0)
+            found = planned(problem, np.arange(problem.link_count), budget, share)
+            if isinstance(found, Branching) and found.bytes < budget.memory_limit:
+                self._tree = min(self._tree or found, found, key=lambda tree: tree.seconds)
 
 
 class Pivots(Tactic):

@@ -156,7 +156,7 @@ class _Tally:
         """The weight of the states that need each arc and each node, and which states work."""
         nodes = len(self._arcs.needed)
         sums = np.zeros(up.shape[1]), np.zeros(nodes), np.zeros(len(up), np.bool_)
-        _dominate(*self._graph, up, weights, np.empty((4, nodes), np.int64), *sums)
+        _dominate(*self._graph, up, weights, np.empty((7, nodes), np.int64), *sums)
         return sums
 
     def sums(self, up: Flags, weights: Floats, rng: np.random.Generator, budget: Budget) -> Floats:
@@ -213,46 +213,51 @@ def _dominate(
     by_node: Floats,
     works: Flags,
 ) -> None:
-    """Dominators by repeated common ancestors (Cooper, Harvey and Kennedy). Nodes go by place."""
+    """Dominators from semidominators and common ancestors. Nodes go by their place in a search."""
     order, place, above, leads = scratch[0], scratch[1], scratch[2], scratch[3]
+    semi, forest, least = scratch[4], scratch[5], scratch[6]
+    cursor = least
     for i in range(len(up)):
         missing = 0
         for v in range(len(needed)):
             place[v] = -1
             missing += needed[v]
-        order[0] = place[0] = above[0] = done = 0
-        size = 1
-        while done < size:
-            for arc in range(first[order[done]], first[order[done] + 1]):
-                w = heads[arc]
-                if up[i, arc] and place[w] < 0:
-                    order[size], place[w], above[size] = w, size, done
-                    size += 1
-                    missing -= needed[w]
-            done += 1
+        order[0] = place[0] = cursor[0] = k = 0
+        above[0], size = -1, 1
+        while k >= 0:
+            arc, end = cursor[k], first[order[k] + 1]
+            while arc < end and not (up[i, arc] and place[heads[arc]] < 0):
+                arc += 1
+            if arc == end:
+                k = above[k]
+                continue
+            w, cursor[k] = heads[arc], arc + 1
+            order[size], place[w], above[size], cursor[size] = w, size, k, first[w]
+            k, size, missing = size, size + 1, missing - needed[w]
         works[i] = not missing
         if missing or not weights[i]:
             continue
-        # News travels both ways along a chain of links, so the passes go both ways too.
-        changed, inwards = True, True
-        while changed:
-            changed, inwards = False, not inwards
-            for step in range(1, size):
-                k = size - step if inwards else step
-                common = above[k]
-                if not common:
-                    continue
-                for at in range(last[order[k]], last[order[k] + 1]):
-                    other = place[tails[entering[at]]]
-                    while up[i, entering[at]] and other >= 0 and other != common and common:
-                        if other > common:
-                            other = above[other]
-                        else:
-                            common = above[common]
-                changed |= common != above[k]
-                above[k] = common
+        for k in range(size - 1, 0, -1):
+            semi[k] = forest[k] = above[k]
+            for at in range(last[order[k]], last[order[k] + 1]):
+                other = place[tails[entering[at]]]
+                if up[i, entering[at]] and other >= 0:
+                    if other > k:
+                        # Halve the path up the places after k, keeping the least semidominator.
+                        while forest[other] > k:
+                            parent = forest[other]
+                            least[other] = min(least[other], least[parent])
+                            forest[other] = forest[parent]
+                            semi[k] = min(semi[k], least[other])
+                            other = forest[other] if forest[other] > k else other
+                        other = least[other]
+                    semi[k] = min(semi[k], other)
+            least[k] = semi[k]
         for k in range(size):
             leads[k] = needed[order[k]]
+        for k in range(1, size):
+            while above[k] > semi[k]:
+                above[k] = above[above[k]]
         by_node[0] += weights[i]
         for k in range(size - 1, 0, -1):
             if not leads[k]:
