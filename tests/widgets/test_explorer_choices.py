@@ -49,7 +49,7 @@ def test_any_of_several_sources_or_sinks(explore):
     assert user.facts["Reliability"] == "0.99" and "Dam or Well to Town" in user.answer["title"]
     assert user.run_snippet(G=G)[1]["r"].reliability == pytest.approx(0.99)
     assert user.open("distance").facts["Met"] == "0.99"
-    assert [row[0] for row in user.open("paths").answer["rows"]] == ["Dam → Town", "Well → Town"]
+    assert {row[0] for row in user.open("paths").answer["rows"]} == {"Dam → Town", "Well → Town"}
 
     user = explore(G, ["Town", wb.AnyOf(["Dam", "Well"])], 0.9)
     assert user.facts["Reliability"] == "0.99"

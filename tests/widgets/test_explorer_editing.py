@@ -28,6 +28,14 @@ def test_the_bridge_is_drawn_from_nothing(explore):
     assert user.explorer.drawing["y"] == [0, 1, -1, 0]
 
 
+def as_graph(kind, links, nodes, failed, twins):
+    G = kind()
+    G.add_nodes_from((v, {"p": 0 if v in failed else nodes.get(v, 1)}) for v in (1, 2, 3, 4))
+    G.add_edges_from((*link, {"p": p}) for link, p in links.items() if link not in failed)
+    G.add_edges_from(twins, p=0.8)
+    return G
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_random_edits_agree_with_enumeration_and_with_their_python(explore, seed):
     """The edits are followed in a plain list of links, which the explorer knows nothing of."""
@@ -64,11 +72,7 @@ def test_random_edits_agree_with_enumeration_and_with_their_python(explore, seed
             user.press("Draw")
             user.drag(*map(str, link))
         history.append(before)
-        G = kind()
-        G.add_nodes_from((v, {"p": 0 if v in state["failed"] else state["nodes"].get(v, 1)}) for v in start)  # fmt: skip
-        G.add_edges_from((*e, {"p": p}) for e, p in state["links"].items() if e not in state["failed"])  # fmt: skip
-        G.add_edges_from(state["twins"], p=0.8)
-        works, fails = exhaustive(G, [1, 4])
+        works, fails = exhaustive(as_graph(kind, **state), [1, 4])
         assert (user.wait().reliability, user.wait().unreliability) == pytest.approx((works, fails))
         assert user.run_snippet()[1]["r"].reliability == pytest.approx(works)
     assert len(user.edits) == len(history)
@@ -98,7 +102,7 @@ def test_the_table_does_the_same(explore):
     user.set("Probability of link 0–1", "0.5")
     user.set("length of link 0–1", "1,200")
     assert "1200 or 1.200" in user.notice and len(user.edits) == 1
-    user.press("Nodes")
+    user.press("Nodes", "rows")
     user.set("New node", "X")
     user.set("demand of node X", "2,5")
     user.set("New node", "1")

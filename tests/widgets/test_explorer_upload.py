@@ -65,6 +65,7 @@ def test_percent_missing_values_and_ducts(user):
 
 def test_links_that_are_listed_both_ways(user):
     user.upload(b"from,to,p\nA,B,0.9\nB,A,0.9\n")
+    user.press("Columns and file settings")
     choose(user, "A–B and B–A are", "one link")
     assert user.facts["Reliability"] == "0.9"
     choose(user, "A–B and B–A are", "two links")

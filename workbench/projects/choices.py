@@ -55,7 +55,8 @@ class Choices:
     seconds: float = 10.0
     #: In percent.
     gap: float = 1.0
-    tab: str = "reliability"
+    #: Empty for the first.
+    tab: str = ""
     #: For each tab, those of its options that the user has set.
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 

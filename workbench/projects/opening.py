@@ -52,7 +52,7 @@ def open_project(
     file = None if path is None else ProjectFile(Path(path))
     project = file.read() if file else None
     if project is None:
-        project = Project([Work.of(_origin(_DEFAULT if G is None else G))])
+        project = Project([Work.of(_origin(_DEFAULT if G is None else G), kept=G is not None)])
     elif G is not None:
         if project.find(storage.as_saved(origin := _origin(G))):
             return project, file

@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+import workbench as wb
 from workbench.analysis.common.reliability_result import Reliability
-from workbench.analysis.explaining.structure import Structure
 from workbench.answers.answer import (
     Answer,
     Fact,
@@ -26,17 +26,16 @@ from workbench.answers.question import Question
 from workbench.answers.tab import Tab
 from workbench.answers.tabs.bounds import follow_bounds, verdict
 from workbench.answers.task import Task
-from workbench.model.budget import Budget
 from workbench.model.compile_time import compile_seconds, format_time
 from workbench.model.errors import TooLargeError
-from workbench.model.network import Network
-from workbench.model.problem import Floats
 from workbench.plots import style
-from workbench.projects.script import Code
+from workbench.projects.script import call
 
 #: Even steps for R(p), and then even steps in the nines.
 _CURVE = np.unique(np.r_[np.linspace(0, 0.98, 50), 1 - np.logspace(-1, -6, 11), 1].round(12))
+_COARSE = np.array([0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.999999, 1])
 _SHARE_FOR_THE_CURVE = 0.5
+_SECONDS_A_STEP = 3e-9
 
 
 def reliability(task: Task, question: Question) -> Answer:
@@ -46,15 +45,16 @@ def reliability(task: Task, question: Question) -> Answer:
     task.show(answer)
     nodes = {name: x for name, x in question.chances.items() if name.startswith("node")}
     try:
-        plan = question.built(task, "plan", lambda: _plan(task, question))
-        curve = question.built(task, ("curve", *nodes.items()), lambda: _curve(question, plan))
+        prepared = _prepared(task, question)
+        key = "curve", *nodes.items()
+        curve = question.built(task, key, lambda: _curve(question, prepared, nodes))
     except TooLargeError:
         remark = f"{answer.remark} The curve R(p) needs more time or memory than is allowed."
         return replace(answer, remark=remark)
-    point = question.call("reliability", p=Code("p"), **nodes, **question.risks)
+    build = question.call("prepare", **question.shape)
     return replace(
         answer,
-        code=f"{answer.code}\ncurve = {{p: {point} for p in (0.5, 0.9, 0.99, 0.999)}}",
+        code=f"{answer.code}\n{build}{call('.plot_curve', **nodes)}",
         table=pd.concat([answer.table, curve.assign(case="all links alike")]),
         draw=lambda figure: _draw(figure, question, answer.result, curve),
     )
@@ -64,8 +64,8 @@ def headline(task: Task, question: Question) -> Answer:
     """The exact numbers without a figure, or else bounds."""
     method, compiled = question.choices.method, compile_seconds()
     try:
-        if method == "auto" and question.has_built("plan"):
-            result = _by_plan(question, question.built(task, "plan", lambda: _plan(task, question)))
+        if method == "auto" and question.has_built("prepared"):
+            result = _prepared(task, question).reliability(**question.chances)
         else:
             task.say("Computing the exact reliability")
             result = question.ask(task, "reliability", **question.given, method=method)
@@ -77,37 +77,22 @@ def headline(task: Task, question: Question) -> Answer:
     return _answer(question, result, compile_seconds() - compiled)
 
 
-def _budget(question: Question) -> Budget:
-    return Budget(_SHARE_FOR_THE_CURVE * question.time_budget)
-
-
-def _plan(task: Task, question: Question) -> Structure:
+def _prepared(task: Task, question: Question) -> wb.Prepared:
     """It takes longer than one answer does, and then answers any probabilities quickly."""
-    task.say("Computing the curve")
-    network = Network(question.G, question.risks.get("risk_groups", ()))
-    with _budget(question) as budget:
-        model = network.shape(question.terminals, question.probabilities.nodes_fail)
-        return Structure.planned(network, model, budget)
+
+    def build() -> wb.Prepared:
+        task.say("Computing the curve")
+        seconds = _SHARE_FOR_THE_CURVE * question.time_budget
+        return wb.prepare(question.G, question.terminals, time_budget=seconds, **question.shape)
+
+    return question.built(task, "prepared", build)
 
 
-def _by_plan(question: Question, plan: Structure) -> Reliability:
-    with Budget(question.time_budget) as budget:
-        chances = plan.chance(*plan.network.probabilities(**question.chances), budget)
-        return Reliability(*chances, "sweep", budget.elapsed)
-
-
-def _curve(question: Question, plan: Structure) -> pd.DataFrame:
-    own, links = plan.network.probabilities(**question.chances), len(plan.network.links)
-
-    def take(chosen: slice) -> tuple[Floats, Floats]:
-        up, down = (np.repeat(side[:, None], len(_CURVE[chosen]), axis=1) for side in own)
-        up[:links], down[:links] = _CURVE[chosen], (1 - _CURVE[chosen]).round(12)
-        return up, down
-
-    with _budget(question) as budget:
-        works, fails = plan.outcomes(take, len(_CURVE), budget)
-    columns = {"p": _CURVE, "q": (1 - _CURVE).round(12)}
-    return pd.DataFrame(columns | {"reliability": works, "unreliability": fails})
+def _curve(question: Question, prepared: wb.Prepared, nodes: dict[str, float]) -> pd.DataFrame:
+    affordable = _SHARE_FOR_THE_CURVE * question.time_budget / _SECONDS_A_STEP / (prepared.size + 1)
+    if affordable < len(_COARSE):
+        raise TooLargeError("The curve would take too long.")
+    return prepared.curve(_CURVE if affordable > 5 * len(_CURVE) else _COARSE, **nodes)
 
 
 def _answer(question: Question, result: Reliability, compiling: float) -> Answer:

@@ -29,6 +29,7 @@ def robustness(task: Task, question: Question, remove: str, y: str, recompute: b
     )
     for attack in _ATTACKS:
         options: dict[str, Any] = {"attack": attack, "remove": remove, "seed": 0}
+        options |= {"risk_groups": []} if question.risks else {}
         if recompute and attack != "random":
             options["recompute"] = True
         if attack == "betweenness" and len(G) > _MOST_NODES_UNSAMPLED:

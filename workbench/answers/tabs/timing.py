@@ -148,7 +148,7 @@ def lifetime(task: Task, question: Question, life: float, mission: float | None)
             link["rate"] = _yearly(link["mtbf"])
         options, words = {"rate": "rate"}, "links last their MTBF on average"
     mortal = {v: x for v, x in zip(script.G, network.nodes.attributes, strict=True) if "mtbf" in x}
-    if mortal and question.probabilities.nodes_fail:
+    if mortal:
         for node, data in mortal.items():
             script.set_node(node, {"rate": _yearly(data["mtbf"])})
         options["node_rate"], words = "rate", f"{words}, as do the nodes that have one"

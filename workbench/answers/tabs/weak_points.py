@@ -44,8 +44,8 @@ def weak_points(task: Task, question: Question, measure: str = "criticality") ->
         table = question.ask(task, "importance", **options)
     except TooLargeError:
         task.say("Estimating the components' importance")
-        options |= {"method": "estimate", "seed": 0}
-        table = question.ask(task, "importance", **options)
+        options["method"] = "estimate"
+        table = wb.importance(question.G, question.terminals, **options)
     estimated = "method" in options
     ranked = table[~table["terminal"]] if measure in _BLIND_TO_CHANCE else table
     ranked = ranked[(ranked["kind"] != "node") | (ranked["q"] > 0)]

@@ -40,6 +40,11 @@ class NetworkChooser:
         self._uploaded: Work | None = None
         self._message: list[Field] = []
 
+    @property
+    def shows_upload(self) -> bool:
+        """Whether the network on the page is the one that the file's settings are for."""
+        return self._uploaded is self.session.work and not self.session.page.veiled
+
     def enter(self, way: str) -> None:
         page = self.session.page
         self.worker.cancel()
@@ -64,8 +69,8 @@ class NetworkChooser:
         elif way == "Generator":
             yield from self._generator_fields()
         elif way == "File":
-            shown = self._uploaded is self.session.work and not self.session.page.veiled
-            yield from self._upload.fields(self._message, self.session.variant if shown else None)
+            variant = self.session.variant if self.shows_upload else None
+            yield from self._upload.fields(self._message, variant)
         yield from self._message if way != "File" else ()
 
     def _generator_fields(self) -> Iterator[Field]:

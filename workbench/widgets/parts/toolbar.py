@@ -70,7 +70,8 @@ class Toolbar:
         if session.page.veiled:
             return
         origin, variant = session.work.origin, session.variant
-        yield from (note(plain_words(words), "caveat") for words in origin.warnings)
+        if not (self._drawer == "File" and self.networks.shows_upload):
+            yield from (note(plain_words(words), "caveat") for words in origin.warnings)
         if origin.account and session.choices.links.mode == "same":
             if "p" in variant.on_some_links - variant.on_all_links:
                 yield note("Only some links have a probability, so theirs are not used.", "caveat")

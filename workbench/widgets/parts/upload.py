@@ -8,6 +8,7 @@ from functools import partial
 from io import BytesIO
 from typing import Any
 
+from workbench.answers.answer import plain_words, sentences
 from workbench.io.options import Options
 from workbench.io.reading import read_quietly
 from workbench.io.roles import LINK_QUANTITIES, ColumnsError
@@ -73,6 +74,7 @@ _SETTINGS: dict[tuple[str, ...], tuple[str, Any]] = {
     ("in_service",): ("In service means", lambda new: [part.strip() for part in new.split(",")]),
     ("tolerance",): ("Join line ends within", lambda new: typed.amount(new, "The distance")),
 }  # fmt: skip
+_FOLD, _ACCOUNT = "Columns and file settings", "How the file was read"
 _AUTOMATIC, _ALL_SHEETS = object(), object()
 
 
@@ -99,15 +101,19 @@ class Upload:
             return
         yield files("Add a node table", self._receive_nodes, text=_names(self._nodes))
         yield from message
+        for words in variant.origin.warnings if variant else ():
+            yield note(
+                sentences(plain_words(words), _pointing_to(_settings_named(words))), "caveat"
+            )
         yield BREAK
-        yield self._fold("Columns and file settings")
-        if "Columns and file settings" in self._open:
+        yield self._fold(_FOLD)
+        if _FOLD in self._open:
             yield BREAK
             yield from self._settings()
             yield BREAK
         if variant is not None:
-            yield self._fold("How the file was read")
-            for label, words in variant.origin.account * ("How the file was read" in self._open):
+            yield self._fold(_ACCOUNT)
+            for label, words in variant.origin.account * (_ACCOUNT in self._open):
                 yield note(f"{label.capitalize()}: {words}")
 
     def reader(self) -> Callable[[Job], Origin]:
@@ -135,28 +141,24 @@ class Upload:
 
     def advice(self, error: Exception) -> str:
         """Open the choices that could mend the error, and say which they are."""
-        self._open.add("Columns and file settings")
-        if isinstance(error, ColumnsError):
-            about_nodes = bool(set(error.roles) & set(_NODE_ROLES))
-            for role in _NODE_ROLES if about_nodes else _ROLES:
-                self._offer(role, error.columns)
-            wanted = [(_ROLES | _NODE_ROLES).get(role, "") for role in error.roles]
-        else:
-            wanted = [
-                label for path, (label, _) in _SETTINGS.items() if _names_it(str(error), path)
-            ]
-            wanted += ["Sheet"] * ("sheet=" in str(error))
-        return f"Choose below: {', '.join(filter(None, wanted))}." if any(wanted) else ""
+        self._open.add(_FOLD)
+        if not isinstance(error, ColumnsError):
+            return _pointing_to(_settings_named(str(error)))
+        about_nodes = bool(set(error.roles) & set(_NODE_ROLES))
+        for role in _NODE_ROLES if about_nodes else _ROLES:
+            self._offer(role, error.columns)
+        labels = _ROLES | _NODE_ROLES
+        return _pointing_to([labels[role] for role in error.roles if role in labels])
 
     def offer_attributes(self, variant: Variant) -> None:
         """A column that was not recognised is an attribute now, and may be given a role."""
         spare = sorted(map(str, variant.on_some_links - {*LINK_QUANTITIES, "name", "risk_groups"}))
         for role in list(_ROLES)[2:]:
             self._offer(role, spare)
-        doubts = [words for words in variant.origin.warnings if "=" in words]
+        doubts = any("=" in words for words in variant.origin.warnings)
         tabular = any(label == "kept, no role" for label, _ in variant.origin.account)
         if doubts or (tabular and not variant.on_all_links & {"p", "mtbf"}):
-            self._open.add("Columns and file settings")
+            self._open.add(_FOLD)
         if spare := sorted(map(str, variant.on_some_nodes - {*LINK_QUANTITIES, "pos", "demand"})):
             for role in ("node_p", "node_q", "demand", "is_source"):
                 self._offer(role, spare)
@@ -220,8 +222,17 @@ def _names(chosen: list[tuple[str, bytes]]) -> str:
     return ", ".join(name for name, _ in chosen)
 
 
-def _names_it(message: str, path: tuple[str, ...]) -> bool:
-    return f"{path[0]}=" in message and all(repr(key) in message for key in path[1:])
+def _settings_named(message: str) -> list[str]:
+    """The labels of the settings for the arguments that a message advises."""
+    return ["Sheet"] * ("sheet=" in message) + [
+        label
+        for (name, *key), (label, _) in _SETTINGS.items()
+        if f"{name}=" in message and all(repr(each) in message for each in key)
+    ]
+
+
+def _pointing_to(labels: list[str]) -> str:
+    return f"Choose below: {', '.join(labels)}." * bool(labels)
 
 
 def _opened(name: str, content: bytes) -> BytesIO:
