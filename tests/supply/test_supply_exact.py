@@ -177,3 +177,21 @@ def test_long_convolutions_are_resumed_where_they_stopped():
     o = wb.outage_distribution(G, [0], 0.5, demand, resolution=1, largest=50_000)
     assert o.exact and o.pmf.sum() + o.beyond == close(1)
     assert o.expected_shortfall(0) == close(wb.supply(G, [0], 0.5, demand).unserved)
+
+
+def test_the_published_values_of_a_network_under_shaking():
+    """From the tests of MBNpy: each link's intensity, and the median and spread of its strength."""
+    links = {
+        (1, 2): (30, 60, 0.7), (1, 5): (20, 60, 0.7), (2, 5): (10, 60, 0.7),
+        (3, 4): (2, 24, 0.7), (3, 5): (0.9, 1.1, 3.9), (4, 5): (0.6, 1.1, 3.9),
+    }  # fmt: skip
+    q = {link: stats.norm.cdf(math.log(x / m) / beta) for link, (x, m, beta) in links.items()}
+    found = wb.supply(nx.Graph(list(links)), [5], q=q).nodes.unreliability
+    assert found.loc[[1, 2, 3, 4]].round(4).tolist() == [0.0096, 0.0011, 0.2102, 0.2102]
+
+
+@pytest.mark.parametrize("function", [wb.supply, wb.outage_distribution])
+@pytest.mark.parametrize("limit", [{"time_budget": 1e-6}, {"memory_limit": 1000}])
+def test_limits_are_kept(function, limit):
+    with pytest.raises(wb.TooLargeError, match="simulation"):
+        function(wb.load("water"), method="exact", **limit)

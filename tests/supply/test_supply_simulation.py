@@ -98,3 +98,17 @@ def test_auto_simulates_what_is_too_wide_and_exact_refuses_it():
 def test_a_spent_budget_still_gives_an_answer():
     s = wb.supply(wb.load("water"), time_budget=1e-6)
     assert s.samples > 0 and not s.exact
+
+
+def test_a_certain_strike_is_to_blame_for_what_it_cuts_off():
+    G, flood = nx.path_graph(4), [wb.RiskGroup([(1, 2)], q=1, name="flood")]
+    s = wb.supply(G, [0], 0.9, risk_groups=flood, **SURE)
+    assert s.nodes.no_route.tolist() == [False, False, True, True]
+    assert within(s.interval.lower, 2.1, s.interval.upper)
+    row = s.importance().loc["flood"]
+    assert within(row.lower, 0.81 + 0.729, row.upper)
+    assert list(wb.outage_distribution(G, [0], 0.9, risk_groups=flood, **SURE).pmf.index) == [
+        0,
+        2,
+        3,
+    ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from workbench.model.terminals import AnyOf
 from workbench.plots import style
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _CHANCE = "Probability of being cut off"
 _DECADES_SHOWN = 12
+_WIDEST_WITH_STEPS = 1000
 
 
 def plot_risk(
@@ -88,4 +90,8 @@ def plot_exceedance(
     if "upper" in rows:
         ax.fill_between(sizes, rows["lower"], rows["upper"], step="pre", alpha=0.25, linewidth=0)
     ax.set(xscale="log", yscale="log")
+    if sizes[-1] < _WIDEST_WITH_STEPS * sizes[0]:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
     return annotate(ax, "", note)

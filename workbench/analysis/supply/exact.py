@@ -100,10 +100,12 @@ class ExactSupply:
             sums = np.bincount(bins, dz + z * losses[rows], 3 * count).reshape(3, count)
             sums[EITHER, absent] = lost / whole
             harm = sums[DOWN] - sums[UP]
-            outcomes = (lost / whole, sums[DOWN] + sums[EITHER], sums[UP] + sums[EITHER])
+            overall, if_down, if_up = (
+                np.stack((loss, at_stake - loss), axis=-1)
+                for loss in (lost / whole, sums[DOWN] + sums[EITHER], sums[UP] + sums[EITHER])
+            )
             return Conditionals(
-                *(np.stack((loss, at_stake - loss), axis=-1) for loss in outcomes),
-                np.where(harm > _NOISE * sums[UP], harm, 0.0),
+                overall, if_down, if_up, np.where(harm > _NOISE * sums[UP], harm, 0)
             )
 
         overall, if_down, if_up, harm = mixed_conditionals(given, self.model, up, down)

@@ -28,7 +28,7 @@ from workbench.model.errors import OutOfTime, TooLargeError, require_choice, req
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
 
-Answer = TypeVar("Answer")
+Found = TypeVar("Found")
 
 METHODS = ("auto", "exact", "simulation")
 ADVICE = 'method="simulation" gives estimates with intervals.'
@@ -93,10 +93,10 @@ class Method:
     def exactly(
         self,
         model: FailureModel,
-        work: Callable[[ExactSupply], Answer],
+        work: Callable[[ExactSupply], Found],
         budget: Budget,
         effort: float = 1.0,
-    ) -> Answer | None:
+    ) -> Found | None:
         """The exact answer, or None if it is for simulation."""
         if self.name == "exact":
             return work(ExactSupply(model, budget, effort=effort))

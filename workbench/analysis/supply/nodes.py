@@ -233,8 +233,7 @@ def _stakes(question: Question, customers: Floats) -> Stakes:
                 "would never see it down. Give it a time above 0."
             )
         np.divide(rates, down, out=repair_rates, where=rates > 0)
-    weights = question.demand * ~question.no_route, customers * ~question.no_route
-    return Stakes(*weights, np.zeros(len(customers), np.int64), repair_rates, 1)
+    return Stakes(question.demand, customers, np.zeros(len(customers), np.int64), repair_rates, 1)
 
 
 def _estimates(
@@ -264,7 +263,7 @@ def _estimates(
 def _table(question: Question, found: dict[str, Floats], customers: Floats) -> pd.DataFrame:
     import pandas as pd
 
-    columns = {
+    columns: dict[str, Any] = {
         "demand": question.demand,
         "source": np.isin(np.arange(len(customers)), question.model.ends.sources),
         "no_route": question.no_route,

@@ -132,7 +132,7 @@ class OutageDistribution(Answer):
             with suppress(InputError):
                 sizes = map(self._amount, (self.quantile(level), self.expected_shortfall(level)))
                 text = about + "{} or more, and {} on average".format(*sizes)
-                rows.append((f"The worst case in {10**power:,}", text))
+                rows.append((f"The worst 1 in {10**power:,}", text))
         if self.largest is not None:
             more = f"Probability of more than {self._amount(self.largest)}"
             rows.append((more, about + format_probability(self.beyond)))
@@ -205,7 +205,7 @@ def outage_distribution(
         )
         return OutageDistribution(
             table=table, mean=math.fsum(question.demand * cut_off),
-            interval=sample and question.interval_of(sample, 0, question.demand),
+            interval=question.interval_of(sample, 0, question.demand) if sample else None,
             largest=None if largest is None else float(largest), beyond=beyond,
             resolution=grid.resolution, rounding_error=worst, mean_rounding_error=usual,
             _mean_beyond=grid.resolution * (grid.limit * beyond + excess),
@@ -217,13 +217,12 @@ def _simulated(
     question: Question, grid: Grid, how: Method, budget: Budget
 ) -> tuple[Sample, tuple[Floats, float, Floats]]:
     """The counts of the sizes, the mean excess over the limit, and the nodes' unreliabilities."""
-    always = int(grid.steps[question.no_route].sum())
+    always = int(grid.steps[question.unlinked].sum())
     shift, rates = min(always, grid.limit), np.zeros(len(question.model.up))
-    demand, steps = question.demand * ~question.no_route, grid.steps * ~question.no_route
-    stakes = Stakes(demand, demand, steps, rates, grid.limit - shift + 1)
+    stakes = Stakes(question.demand, question.demand, grid.steps, rates, grid.limit - shift + 1)
     sample = how.sample(question.model, stakes, budget)
     excess = sample.tally.totals[3, 0] / sample.count + always - shift
-    cut_off = np.where(question.no_route, 1.0, sample.tally.nodes / sample.count)
+    cut_off = np.where(question.unlinked, 1.0, sample.tally.nodes / sample.count)
     return sample, (np.r_[np.zeros(shift), sample.tally.sizes], excess, cut_off)
 
 

@@ -53,6 +53,11 @@ class Question:
         return ~reached(self.model, ~self._struck(self.model.up == 0))
 
     @cached_property
+    def unlinked(self) -> Flags:
+        """Those of them that no repair would help. A simulation leaves them out."""
+        return ~reached(self.model, np.ones(len(self.model.up), np.bool_))
+
+    @cached_property
     def safe(self) -> Flags:
         """The nodes that are never cut off."""
         return reached(self.model, ~self._struck(self.model.down > 0))
@@ -63,8 +68,8 @@ class Question:
         return failed
 
     def interval_of(self, sample: Sample, row: int, weights: Floats) -> Interval:
-        """On the mean weight cut off, of which this row of totals lacks that with no route."""
-        always, at_stake = weights[self.no_route].sum(), weights[~self.no_route & ~self.safe].sum()
+        """On the mean weight cut off, of which this row of totals lacks the unlinked nodes'."""
+        always, at_stake = weights[self.unlinked].sum(), weights[~self.unlinked & ~self.safe].sum()
         ends = np.minimum(sample.mean(sample.tally.totals[row], at_stake)[1:], at_stake)
         return Interval(*(always + ends).tolist())
 

@@ -144,7 +144,8 @@ def _by_result(
     for i in range(begin, end):
         order[free[products[i, column] - a_start]] = i
         free[products[i, column] - a_start] += 1
-    for i in order:
+    for place in range(len(order)):
+        i = order[place]
         result = products[i, 2] - c_start + 1
         pairs[first[result], 0] = products[i, column] - a_start
         pairs[first[result], 1] = products[i, 1 - column] - b_start

@@ -27,6 +27,7 @@ _SPARED, _STRUCK = _OUT, _FAILED
 
 # A kind of node is the marks that it can have.
 _Kind = tuple[int, ...]
+_End = tuple[int, _Kind, tuple[int, ...]]
 _Rows = tuple[tuple[tuple[int, ...], int], ...]
 
 
@@ -44,7 +45,8 @@ class Guesses:
         self.has_route = reached(model, np.ones(len(model.up), np.bool_))
         self.switches: list[int] = []
         # A tree needs two leaves and the hub, even where the network has nothing to decide.
-        self._leaves = defaultdict(list, {_HUB_ROWS: [(-1, self.hub)] * 2})
+        self._leaves: dict[_Rows, list[tuple[int, ...]]] = defaultdict(list)
+        self._leaves[_HUB_ROWS] += [(-1, self.hub)] * 2
         self._gates: dict[tuple[int, ...], int] = {}
         causes: dict[int, tuple[int, ...]] = defaultdict(tuple)
         for component, members in enumerate(model.members, model.first_group):
@@ -64,11 +66,10 @@ class Guesses:
     def weights(self, up: Floats, down: Floats, either: float = 1.0) -> Floats:
         return np.concatenate((up, down, np.full_like(up, either)))[self._literal]
 
-    def _add_nodes(
-        self, model: FailureModel, causes: dict[int, tuple[int, ...]]
-    ) -> list[tuple[int, _Kind, tuple[int, ...]]]:
+    def _add_nodes(self, model: FailureModel, causes: dict[int, tuple[int, ...]]) -> list[_End]:
         """For each node, the vertex that its links end at, its kind, and any switch on them."""
-        sources, ends = set(model.ends.sources.tolist()), []
+        sources = set(model.ends.sources.tolist())
+        ends: list[_End] = []
         fallible, links = model.fallible[model.nodes].tolist(), model.link_count
         for node, has_route in enumerate(self.has_route.tolist()):
             cause = causes.get(links + node, ()) * has_route
