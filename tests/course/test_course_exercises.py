@@ -1,9 +1,11 @@
 """The checkers, against answers worked out from the notebooks' questions without the library."""
 
+import functools
 import itertools
 import math
 import re
 from fractions import Fraction
+from statistics import NormalDist
 
 import nbformat
 import networkx as nx
@@ -11,12 +13,13 @@ import numpy as np
 import oracle
 import pandas as pd
 import pytest
+from scipy import stats
 
 import workbench as wb
 from workbench.course import check, networks
 from workbench.course.exercises import EXERCISES
 from workbench.course.numeric import Count, Curve, Number, Probability
-from workbench.course.structural import Choice
+from workbench.course.structural import Choice, Task
 from workbench.model.bundled import bundled_folder
 
 CAMPUS_PATHS = ["e1 e4", "e2 e3 e4", "e2 e5 e6", "e1 e3 e5 e6"]
@@ -107,6 +110,71 @@ def giant_share():
     return 0.6 * share
 
 
+def fatal_fourth_failure():
+    G = networks.campus()
+    orders = list(itertools.permutations(G.edges))
+
+    def survives(down):
+        return nx.has_path(nx.restricted_view(G, [], down), "s", "t")
+
+    return sum(survives(order[:3]) and not survives(order[:4]) for order in orders) / len(orders)
+
+
+def clinic_outages():
+    """As many outages end as begin: count the repairs that end one, state by state."""
+    G = networks.with_values(networks.clinic(), p=[2000 / 2050] * 4)
+
+    def works(up):
+        return nx.has_path(nx.restricted_view(G, [], G.edges - up), "s", "t")
+
+    return 8760 * sum(
+        chance / 50 * sum(works({*up, link}) for link in G.edges)
+        for up, _, chance in oracle.states(G)
+        if not works(up)
+    )
+
+
+def outage_at_bus_6():
+    """From plain reliabilities, with each branch held down and up in turn."""
+    G = wb.load("ieee24")
+    ends, q = [wb.AnyOf(G.graph["sources"]), 6], nx.get_edge_attributes(G, "q")
+
+    def down(changed):
+        return wb.reliability(G, ends, q=q | changed).unreliability
+
+    # A repair ends an outage if the branch is down and critical.
+    ended = (q[x] * (down({x: 1}) - down({x: 0})) / G.edges[x]["mttr"] for x in G.edges)
+    return down({}) / sum(ended)
+
+
+def single_bursts(built=()):
+    """For each main whose loss alone cuts nodes off: its q, and those nodes' attributes."""
+    G = wb.load("water")
+    G.add_edges_from(networks.offers().loc[list(built), ["source", "target"]].to_numpy())
+    G.add_edge(*G.graph["sources"])
+    for main in nx.bridges(G):
+        fed = nx.node_connected_component(nx.restricted_view(G, [], [main]), "Wells")
+        yield G.edges[main]["q"], [G.nodes[node] for node in G if node not in fed]
+
+
+@functools.cache
+def plans_of_the_town():
+    """Every plan's cost, and its SAIDI from single bursts. Double ones add under 0.002 hours."""
+    costs = networks.offers().cost.to_dict()
+    customers = sum(count for _, count in wb.load("water").nodes(data="customers"))
+    plans = {}
+    for size in range(5):  # any five cost more than the answers
+        for plan in itertools.combinations(costs, size):
+            lost = sum(q * node["customers"] for q, nodes in single_bursts(plan) for node in nodes)
+            plans[plan] = sum(map(costs.get, plan)), 8760 * lost / customers
+    return plans
+
+
+def best_plan_for_customers():
+    within = {plan: saidi for plan, (cost, saidi) in plans_of_the_town().items() if cost <= 750}
+    return list(min(within, key=within.get))
+
+
 ANSWERS = {
     "1.1": lambda: 0.99 * (1 - 0.1 * (1 - 0.8 * 0.7)),
     "1.2": lambda: math.ceil(-5 / math.log10(0.2)),
@@ -141,6 +209,26 @@ ANSWERS = {
     "8.2": giant_share,
     "8.3": lambda: ["BO", "RM-2"],
     "8.4": cascade_size,
+    "9.1": lambda: math.exp(0.5**2 - 0.8**2),
+    # The first failure comes at the rate 0.22. If it is a pump's, the next comes at 0.12.
+    "9.2": lambda: 1 / 0.22 + 0.2 / 0.22 / 0.12,
+    "9.3": lambda: lambda p: 10 * p**3 - 15 * p**4 + 6 * p**5,
+    "9.4": fatal_fourth_failure,
+    "10.1": lambda: 500 / 520 * (1 - math.exp(-0.52)),
+    "10.2": clinic_outages,
+    "10.3": lambda: 2 / (81 + 18 + 2),
+    "10.4": outage_at_bus_6,
+    "11.1": lambda: 0.95 * exhaustive(networks.bridge(), [0.9] * 5) + 0.05 * 0.81,
+    "11.2": lambda: 0.3 * 0.19 + 0.7 * 0.19**2,
+    "11.3": lambda: sum(
+        weight * NormalDist(math.log(0.5), 0.6).cdf(math.log(shaking)) ** 2
+        for shaking, weight in [(0.3, 0.8), (0.7, 0.2)]
+    ),
+    "11.4": lambda: 2 * 3 / (50 * 51),
+    "12.1": lambda: 10 * 0.1 + 60 * (1 - exhaustive(networks.clinic(), [0.9] * 4)),
+    "12.2": lambda: sum(q for q, cut in single_bursts() if sum(v["demand"] for v in cut) >= 28),
+    "12.3": best_plan_for_customers,
+    "12.4": lambda: min(cost for cost, saidi in plans_of_the_town().values() if saidi <= 0.01),
 }
 every_exercise = pytest.mark.parametrize("number", EXERCISES)
 
@@ -224,11 +312,52 @@ def test_nonsense_is_refused_politely(number):
         ("5.4", "Krakow", "not a candidate"),
         ("8.3", ["RM-2", "RM-1"], "cluster of 33"),
         ("8.3", ["RM-2"], "exactly two"),
+        ("12.3", ["A", "D", "E"], "920, which is over the budget"),
+        ("12.3", "B D F", "saves the most water"),
+        ("12.3", ["A", "D"], "SAIDI of 0.11 hours"),
     ],
 )
 def test_feedback_names_the_fault(number, answer, words):
     verdict = check(number, answer)
     assert not verdict and words in verdict.feedback
+
+
+@every_exercise
+def test_the_wrong_kind_of_thing_is_named(number):
+    G = networks.bridge()
+    kinds = [
+        ("an interval", wb.bounds(G, ["s", "t"], 0.9, method="esary-proschan").reliability),
+        ("an interval", stats.beta(2, 48).interval(0.9)),
+        ("an interval", [0.25, 0.5]),
+        ("a whole result (Lifetime)", wb.lifetime(G, ["s", "t"], rate=1)),
+        ("a table", networks.offers()),
+        ("a column or row", networks.offers().cost),
+        ("an array", np.ones(3)),
+        ("a network", G),
+        ("a probability distribution", stats.beta(2, 48)),
+        ("a dictionary", {"e1": 1}),
+        ("a number", 0.5),
+        ("a function", math.sqrt),
+    ]
+    exercise = EXERCISES[number]
+    for kind, answer in kinds:
+        verdict = check(number, answer)
+        assert verdict.status == "wrong"
+        assert verdict.feedback.startswith(f"That is {kind}") == (kind not in exercise.takes)
+
+
+def test_a_result_that_stands_for_a_number_or_a_curve_is_judged_as_one():
+    perfect_nodes = wb.reliability(networks.clinic(), ["s", "t"], 0.9)
+    feedback = check("5.1", perfect_nodes).feedback
+    assert "counts as 0.8829. That has perfect nodes." in feedback and ".unreliability" in feedback
+    assert "wrong at p" in check("9.3", wb.polynomial(networks.bridge(), ["s", "t"])).feedback
+    assert "comma makes two numbers" in check("1.1", (0, 97)).feedback
+
+
+def test_a_task_of_ones_own_may_take_any_kind():
+    task = Task(objection=lambda table: None if len(table) == 3 else "Keep three rows.")
+    assert task.check(networks.offers()).feedback == "Keep three rows."
+    assert task.check(networks.offers().head(3))
 
 
 def test_answers_may_take_any_reasonable_form():

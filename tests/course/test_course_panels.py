@@ -1,11 +1,14 @@
 """The lessons' panels, driven through their controls."""
 
+import math
 import re
 
 import networkx as nx
 import pytest
+from scipy import stats
 
 import workbench as wb
+from workbench.course import experiments, networks
 from workbench.widgets import lessons
 
 
@@ -132,3 +135,61 @@ def test_an_attack_does_more_harm_than_failures():
     panel.percent.value = 0
     whole = max(map(len, nx.connected_components(wb.random_network(300, 600))))
     assert numbers_in(panel)[2] == whole
+
+
+@pytest.mark.filterwarnings("error")
+def test_ageing_by_the_signature_agrees_with_the_diagram():
+    panel = lessons.Ageing()
+    panel.system.label = "2 out of 3"
+    p = math.exp(-0.5)
+    assert numbers_in(panel) == pytest.approx([3 * p**2 - 2 * p**3, p, 50 / 6, 10], rel=5e-3)
+    panel.system.label = "bridge"
+    for shape in (0.5, 5):
+        panel.shape.value = shape
+        law = stats.weibull_min(shape, scale=10 / math.gamma(1 + 1 / shape))
+        life = wb.lifetime(networks.bridge(), ["s", "t"], distribution=law)
+        assert numbers_in(panel)[::2] == pytest.approx([life.reliability(5), life.mttf], rel=5e-3)
+
+
+def test_a_long_record_of_repairs_nears_the_exact_figures():
+    panel = lessons.UpsAndDowns()
+    with panel.changing():
+        panel.network.label, panel.mtbf.value, panel.mttr.value = "two in series", 225, 25
+    before = panel.picture.value
+    for change in (panel.again.click, lambda: setattr(panel.repairs, "value", "fixed")):
+        change()
+        down, outages, _, _, seen_down, seen_outages = numbers_in(panel)
+        assert (down, outages) == (0.19, round(8760 * 2 * 0.9 / 250, 1))
+        # Some 3,000 outages leave a relative error of at most sqrt(2 / 3000): allow four times it.
+        assert (seen_down, seen_outages) == pytest.approx((down, outages), rel=0.1)
+    assert panel.picture.value != before
+
+
+def test_fixed_repairs_all_take_the_same_time():
+    up = experiments.repair_history(networks.series(1), 90, 10, 1e5, True, seed=0)["network"]
+    spells = up.index.to_series().diff().shift(-1)[~up].dropna()
+    assert up.iloc[0] and len(spells) > 256 and spells.to_numpy() == pytest.approx(10)
+
+
+def test_a_common_cause_puts_a_floor_under_redundancy():
+    panel = lessons.SharedFate()
+    with panel.changing():
+        panel.links.value, panel.beta.value, panel.trials.value = 3, 0.1, 500
+    q = stats.beta(11, 491).ppf([0.5, 0.05, 0.95])
+    expected = 0.1 * q + (0.9 * q) ** 3 / (1 - 0.1 * q) ** 2
+    failures, _, median, _, low, high, independent = numbers_in(panel)
+    assert failures == 10 and [median, independent] == pytest.approx([expected[0], q[0] ** 3], 5e-3)
+    assert [low, high] == pytest.approx(expected[1:], rel=0.05)
+
+
+def test_a_plan_for_the_town_is_compared_with_the_best():
+    panel = lessons.TownPlanner()
+    with panel.changing():
+        panel.switches["A"].value = panel.switches["D"].value = True
+    cost, lost, _, least = numbers_in(panel)
+    assert cost == 540 and lost > least
+    panel.solve.click()
+    assert [name for name, switch in panel.switches.items() if switch.value] == ["A", "E"]
+    assert numbers_in(panel)[1] == least and "No plan" in panel.text
+    panel.budget.value = 0
+    assert "over the budget" in panel.text

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any, ClassVar, Literal, SupportsFloat
+
+import networkx as nx
+import numpy as np
+import pandas as pd
 
 from workbench.model.errors import InputError
+from workbench.model.result import Result
+from workbench.model.step import Interval
 from workbench.plots import style
 
 Status = Literal["correct", "wrong", "unanswered"]
@@ -54,11 +62,46 @@ def require_answered(answer: Any) -> None:
         raise Unanswered
 
 
+NUMBER, TEXT, LIST, FUNCTION = "a number", "a text", "a list", "a function"
+
+
+def _kind_of(answer: Any) -> tuple[str, str]:
+    """What sort of thing an answer is, and how to get from it to something simpler."""
+    pair = isinstance(answer, tuple | list) and [type(end) for end in answer]
+    if isinstance(answer, Interval | pd.Interval) or pair in ([float] * 2, [np.float64] * 2):
+        return "an interval", "Take one of its ends, or the digits on which they agree."
+    if isinstance(answer, Result):
+        names = [field.name for field in fields(answer)]  # type: ignore[arg-type]
+        parts = ", ".join(f".{name}" for name in [*names, *answer._derived] if name[0] != "_")
+        return f"a whole result ({type(answer).__name__})", f"Take a part of it: {parts}."
+    if hasattr(answer, "ppf"):
+        return "a probability distribution", "Its methods, such as .mean(), give numbers."
+    kinds: list[tuple[Any, str, str]] = [
+        (pd.DataFrame, "a table", "Pick an entry with .loc[row, column]."),
+        (pd.Series | pd.Index, "a column or row of a table", "Pick an entry, or use list()."),
+        (np.ndarray, "an array", "Pick an entry, or use list()."),
+        (nx.Graph, "a network", "Pass it to the function that answers the question."),
+        (Mapping, "a dictionary", "Pick an entry, or use list() for its keys."),
+        (bool | np.bool_, "a truth value", ""),
+        (Real, NUMBER, ""),
+        (str, TEXT, ""),
+        (list | set | frozenset, LIST, ""),
+    ]
+    for types, kind, advice in kinds:
+        if isinstance(answer, types):
+            return kind, advice
+    return (FUNCTION, "Call it, with brackets after its name.") if callable(answer) else ("", "")
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Exercise:
     """A question's judge. `moral` is shown with a correct answer."""
 
     moral: str = ""
+
+    #: What the question asks for, and the kinds of answer that `judge` has its own words for.
+    wants: ClassVar[str] = ""
+    takes: ClassVar[tuple[str, ...]] = ()
 
     def check(self, answer: Any) -> Verdict:
         """Judge an answer, whatever it is, without raising."""
@@ -68,8 +111,21 @@ class Exercise:
         except Unanswered:
             return Verdict("unanswered", _PROMPT)
         except (Objection, InputError) as objection:
-            return Verdict("wrong", str(objection))
+            return Verdict("wrong", self._feedback(answer, str(objection)))
         return Verdict("correct", self.moral)
+
+    def _feedback(self, answer: Any, objection: str) -> str:
+        """The objection, unless the real fault is that the answer is the wrong kind of thing."""
+        kind, advice = _kind_of(answer)
+        if not self.wants or not kind or kind in self.takes:
+            return objection
+        # Some results serve as a number or as a function, and have been judged as one.
+        if isinstance(answer, Result):
+            if NUMBER in self.takes and isinstance(answer, SupportsFloat):
+                return f"That is {kind}, which counts as {float(answer):.6g}. {objection} {advice}"
+            if FUNCTION in self.takes and callable(answer):
+                return objection
+        return f"That is {kind}, and the question asks for {self.wants}. {advice}".strip()
 
     def judge(self, answer: Any) -> None:
         """Raise an `Objection` unless the answer is right."""

@@ -1,4 +1,4 @@
-"""Repeated simulations, and single attacks, for the lessons on large networks."""
+"""What the later lessons try out: simulations, attacks, repairs and new mains."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 import workbench as wb
+from workbench.course.networks import links_by_name, offers
+from workbench.course.states import truth_table
 from workbench.model.errors import require_choice
 from workbench.model.network import Terminals
 
@@ -37,3 +39,34 @@ def largest_cluster(G: nx.Graph, removed: Collection[Hashable]) -> set[Hashable]
     {2, 3, 4}
     """
     return max(nx.connected_components(nx.restricted_view(G, removed, [])), key=len, default=set())
+
+
+def repair_history(
+    G: nx.Graph, mtbf: float, mttr: float, hours: float, fixed_repairs: bool, seed: int
+) -> pd.DataFrame:
+    """Whether each link and the "network" are up, from each time at which a link changes.
+
+    All start up. Times up are exponential, and so are repairs unless they are fixed.
+    """
+    rng, names = np.random.default_rng(seed), list(links_by_name(G))
+    changes = []
+    for _ in names:
+        clock = np.zeros(1)
+        while clock[-1] < hours:
+            spells = rng.exponential((mtbf, mttr), (256, 2))
+            if fixed_repairs:
+                spells[:, 1] = mttr
+            clock = np.append(clock, clock[-1] + spells.cumsum())
+        changes.append(clock[clock < hours])
+    times = np.unique(np.concatenate(changes))
+    up = [np.searchsorted(clock, times, side="right") % 2 for clock in changes]
+    columns = dict(zip(names, up, strict=True)) | {"network": truth_table(G)[tuple(up)]}
+    return pd.DataFrame(columns, times, dtype=bool)
+
+
+def town_with(chosen: Collection[str]) -> nx.Graph:
+    """The catalogue's "water", with these of the `offers` built."""
+    G = wb.load("water")
+    for offer in offers().loc[list(chosen)].itertuples():
+        G.add_edge(offer.source, offer.target, mtbf=offer.mtbf, mttr=offer.mttr)
+    return wb.with_p_from_mtbf(G)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import networkx as nx
+import pandas as pd
 
 from workbench.model.errors import InputError, require_count
 
@@ -70,6 +71,22 @@ def routes(count: int = 3) -> nx.Graph:
     links = [("s", v) for v in middles] + [(v, "t") for v in middles]
     positions = {v: (1.0, 0.6 * ((count - 1) / 2 - i)) for i, v in enumerate(middles)}
     return _network(dict(enumerate(links, 1)), {"s": (0, 0), **positions, "t": (2, 0)})
+
+
+def offers() -> pd.DataFrame:
+    """Made-up tenders for new mains in the catalogue's "water", with costs in thousands."""
+    rows = [
+        ("Harbour", "Quay", 290, 12_000),
+        ("Harbour", "Southmead", 320, 12_000),
+        ("Glebe", "Marsh End", 330, 11_000),
+        ("Orchards", "College", 250, 14_000),
+        ("High Farm", "Airfield", 380, 10_000),
+        ("Airfield", "Parkside", 160, 15_000),
+        ("Orchards", "High Farm", 300, 12_000),
+        ("Glebe", "Westfield", 200, 11_000),
+    ]
+    table = pd.DataFrame(rows, list("ABCDEFGH"), ["source", "target", "cost", "mtbf"])
+    return table.assign(mttr=10)
 
 
 def links_by_name(G: nx.Graph) -> dict[str, tuple]:

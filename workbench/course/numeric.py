@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.course.checking import Exercise, Objection, require_answered
+from workbench.course.checking import FUNCTION, NUMBER, TEXT, Exercise, Objection, require_answered
 
 _TRIAL_POINTS = (0.9, 0.5, 0.137, 0.73, 0.99)
 
@@ -45,6 +45,8 @@ class Number(Exercise):
     hint: str
     mistakes: Mapping[str, Callable[[], float]] = field(default_factory=dict)
     digits: int = 3
+
+    wants, takes = "one number", (NUMBER, TEXT)
 
     @cached_property
     def _right(self) -> float:
@@ -109,9 +111,11 @@ class Curve(Exercise):
     hint: str
     mistakes: Mapping[str, Callable[[float], float]] = field(default_factory=dict)
 
+    wants, takes = "a function: its name, with no brackets after it", (FUNCTION,)
+
     def judge(self, answer: Any) -> None:
         if not callable(answer):
-            raise Objection("Give the function itself: its name, with no brackets after it.")
+            raise Objection(f"Give {self.wants}.")
         values = [self._try(answer, p) for p in _TRIAL_POINTS]
 
         def differences(curve: Callable[[float], float]) -> list[float]:

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 import workbench as wb
-from workbench.course.checking import Exercise, Objection
+from workbench.course.checking import LIST, TEXT, Exercise, Objection
 from workbench.course.networks import links_by_name
 from workbench.course.shannon import size_range
 from workbench.course.states import ends, named_sets, states, truth_table, works
@@ -54,10 +54,12 @@ class Choice(Exercise):
     hint: str
     mistakes: Mapping[str, Callable[[], str]] = field(default_factory=dict)
 
+    wants, takes = "one name, in quotation marks", (TEXT,)
+
     def judge(self, answer: Any) -> None:
         scores = dict(self.scores())
         if not isinstance(answer, str):
-            raise Objection("Give one name, in quotation marks.")
+            raise Objection(f"Give {self.wants}.")
         for feedback, mistake in self.mistakes.items():
             if answer == mistake():
                 raise Objection(feedback)
@@ -67,8 +69,12 @@ class Choice(Exercise):
             raise Objection(self.hint)
 
 
+class _Names(Exercise):
+    wants, takes = "a list of names", (LIST, TEXT)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class AllMinimalSets(Exercise):
+class AllMinimalSets(_Names):
     """Every minimal path, or with `kind="cuts"` every minimal cut."""
 
     network: Callable[[], nx.Graph]
@@ -99,7 +105,7 @@ class AllMinimalSets(Exercise):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class DisjointProducts(Exercise):
+class DisjointProducts(_Names):
     """Products such as "e1 ~e2 e3" that count each working state once, at most `most` of them."""
 
     network: Callable[[], nx.Graph]
@@ -140,7 +146,7 @@ class DisjointProducts(Exercise):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class BestOrder(Exercise):
+class BestOrder(_Names):
     """An order of the links that gives the smallest decision diagram."""
 
     network: Callable[[], nx.Graph]
@@ -166,3 +172,7 @@ class Task(Exercise):
     def judge(self, answer: Any) -> None:
         if feedback := self.objection(answer):
             raise Objection(feedback)
+
+
+class Selection(_Names, Task):
+    """A `Task` whose answer is a list of names."""

@@ -7,11 +7,15 @@ from typing import Any
 from workbench.course.checking import Exercise, Verdict
 from workbench.course.exercises import (
     attacks,
+    common_causes,
+    design,
     diagrams,
     estimates,
     importance,
+    lifetimes,
     minimal_sets,
     products,
+    repair,
     series_parallel,
     service,
 )
@@ -26,6 +30,10 @@ _LESSONS = (
     estimates,
     service,
     attacks,
+    lifetimes,
+    repair,
+    common_causes,
+    design,
 )
 EXERCISES: dict[str, Exercise] = {
     number: exercise for lesson in _LESSONS for number, exercise in lesson.EXERCISES.items()

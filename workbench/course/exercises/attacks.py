@@ -14,7 +14,7 @@ import workbench as wb
 from workbench.course.checking import Exercise
 from workbench.course.experiments import largest_cluster
 from workbench.course.numeric import Count, Number, Probability
-from workbench.course.structural import Task, names_in
+from workbench.course.structural import Selection, names_in
 
 _DEGREES, _SHARES = np.array([1, 3, 10]), np.array([0.5, 0.4, 0.1])
 _MEAN, _MEAN_SQUARE = _SHARES @ _DEGREES, _SHARES @ _DEGREES**2
@@ -74,7 +74,7 @@ EXERCISES: dict[str, Exercise] = {
         },
         moral="Try wb.robustness on wb.random_network(20_000, 30_000), and compare.",
     ),
-    "8.3": Task(
+    "8.3": Selection(
         objection=_objection_to_attack,
         moral="Several nodes have the same degree. It is the pair that does the damage.",
     ),

@@ -10,7 +10,7 @@ import workbench as wb
 from workbench.course import networks
 from workbench.course.checking import Exercise
 from workbench.course.numeric import Probability
-from workbench.course.structural import AllMinimalSets, Task
+from workbench.course.structural import AllMinimalSets, Selection
 from workbench.model.errors import did_you_mean
 
 _CITIES = ["Gdansk", "Krakow"]
@@ -81,7 +81,7 @@ EXERCISES: dict[str, Exercise] = {
         },
         moral="Compare it with wb.reliability: the larger cuts add less than one per cent.",
     ),
-    "2.4": Task(
+    "2.4": Selection(
         objection=_objection_to_cut,
         moral="Counting each city's links would never have shown this weakness.",
     ),
