@@ -90,8 +90,9 @@ def test_stored_times_count_only_where_they_explain_all_failures():
     s = wb.supply(G, node_q={"Wells": 0.01})
     assert s.caidi is None and "'Wells' has a probability, but no MTBF" in s.note
     G.edges["Pumps", "Wells"].update(p=0.5, q=0.5)
-    s = wb.supply(G)
-    assert s.saifi is None
+    with pytest.warns(wb.WorkbenchWarning, match="q = 0.5, which was used, but its mtbf"):
+        s = wb.supply(G)
+    assert s.saifi is None and "no frequencies" in s.note
     hospital = wb.reliability(G, [wb.AnyOf(G.graph["sources"]), "Hospital"])
     assert s.nodes.unreliability["Hospital"] == approx(hospital.unreliability, rel=1e-12)
     assert wb.supply(G, mtbf="mtbf").nodes.equals(wb.supply(wb.load("water")).nodes)

@@ -59,10 +59,18 @@ def repairable(
     ])  # fmt: skip
     model = network.model(terminals, p, q, node_p, node_q)
     rates = np.nan_to_num(1 / (mtbf + mttr))
-    explained = np.isclose(model.down, mttr / (mtbf + mttr), rtol=_AGREEMENT, atol=1e-15)
+    implied = mttr / (mtbf + mttr)
+    explained = np.isclose(model.down, implied, rtol=_AGREEMENT, atol=1e-15)
+    for stale in np.flatnonzero(~explained & ~np.isnan(implied))[:1].tolist():
+        warn(
+            f"The {network.describe(stale)} has q = {model.down[stale]:.7g}, which was used, but "
+            f"its mtbf and mttr give {implied[stale]:.7g}. wb.with_p_from_mtbf(G) brings p and q "
+            "up to date."
+        )
     # What is certainly up or certainly down needs no times.
-    lasting = np.flatnonzero(~explained & (model.down > 0) & (model.up > 0))
-    if not frequencies or not (asked or (rates * explained).any()):
+    settled = np.isnan(implied) & ((model.down == 0) | (model.up == 0))
+    lasting = np.flatnonzero(~explained & ~settled)
+    if not frequencies or not (asked or rates.any()):
         return Repairable(model, None)
     if len(lasting):
         lack = f"The {network.describe(int(lasting[0]))} has a probability, but no MTBF and MTTR"
@@ -73,7 +81,6 @@ def repairable(
             f"{lack}{others}. Such a state is taken to last: it adds to the time down, but its "
             "own onsets are not in the frequency."
         )
-    rates *= explained
     return Repairable(replace(model, fallible=model.fallible | (rates > 0)), rates)
 
 
