@@ -27,6 +27,7 @@ from workbench.analysis.service.request import threshold_question
 from workbench.analysis.service.weights import Weight
 from workbench.engine.sampling.intervals import Mean, both_means
 from workbench.engine.sampling.samplers import Draw, Sampler, crude_sampler, splitting_sampler
+from workbench.engine.service.question import Question
 from workbench.engine.service.sampling import Strata
 from workbench.model.budget import Budget
 from workbench.model.errors import (
@@ -36,6 +37,7 @@ from workbench.model.errors import (
     require_choice,
     require_count,
 )
+from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Chance, Probability
 from workbench.model.problem import Floats
@@ -129,16 +131,7 @@ def estimate(
     model = network.model(terminals, p, q, node_p, node_q)
     asked = threshold_question(network, model, max_distance, weight, min_flow, capacity)
     with Budget(time_budget, memory_limit, task="Sampling", advice="Allow it more.") as budget:
-        # Preparing compiles the kernels, which should not eat the time for sampling.
-        allowed = budget.seconds
-        if asked is None:
-            budget.seconds = math.inf
-            sampler = (crude_sampler if method == "crude" else splitting_sampler)(model, budget)
-        else:
-            strata = Strata.of(asked[1], budget, decompose=method != "crude")
-            proved = strata.met, strata.unmet, strata.undecided
-            sampler = Sampler(*proved, partial(_met_or_not, strata), strata.batch, counted=True)
-        budget.seconds = allowed + budget.compile_seconds
+        sampler = _prepared(model, asked[1] if asked else None, method, budget)
         batches = np.array([[samples or 1, 0.0, 0.0]])
         if sampler.rest and sampler.draw:
             batches = _sample(sampler.draw, sampler.batch, samples, seed, executor, budget)
@@ -171,6 +164,25 @@ def estimate(
     if doubt := doubt_about(result):
         warnings.warn(doubt, WorkbenchWarning, stacklevel=2)
     return result
+
+
+def _prepared(
+    model: FailureModel, question: Question | None, method: str, budget: Budget
+) -> Sampler:
+    """This compiles the kernels, and the budget gets that time back."""
+    allowed = budget.seconds
+    while True:
+        try:
+            if question is None:
+                return (crude_sampler if method == "crude" else splitting_sampler)(model, budget)
+            strata = Strata.of(question, budget, decompose=method != "crude")
+            proved = strata.met, strata.unmet, strata.undecided
+            return Sampler(*proved, partial(_met_or_not, strata), strata.batch, counted=True)
+        except OutOfTime:
+            if budget.elapsed - budget.compile_seconds > allowed:
+                raise
+        finally:
+            budget.seconds = allowed + budget.compile_seconds
 
 
 def _met_or_not(strata: Strata, samples: int, rng: np.random.Generator, budget: Budget) -> Chance:

@@ -23,11 +23,13 @@ _CONFIDENCE = 0.95
 _SECONDS_FOR_CUTS = 1.6
 _SHARE_FOR_CUTS = 0.2  # of a time budget
 _ROUND_OFF = 1e-9
-_QUICK_LOOK, _HOPELESS_PAIRS = 0.01, 1e12
+_FEW_LINKS, _QUICK_LOOK, _HOPELESS_PAIRS = 200, 0.01, 1e12
 
 
 def is_hopeless(model: FailureModel, budget: Budget) -> bool:
     """Whether a quick look puts the exact table far beyond any machine."""
+    if model.link_count < _FEW_LINKS:
+        return False
     chosen = plan_model(model, budget, _QUICK_LOOK, fixed=True)
     return chosen is not None and chosen.cost > _HOPELESS_PAIRS
 

@@ -18,7 +18,7 @@ from workbench.engine.exact.dependence import model_diagram
 from workbench.engine.exact.minimal_families import minimal_sets, minimal_sets_from, minimal_sets_of
 from workbench.engine.planning.ordering import component_order
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, TooLargeError, require_choice
+from workbench.model.errors import InputError, OutOfMemory, OutOfTime, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.risk import RiskGroups
@@ -112,11 +112,14 @@ def mincuts(
 
 
 def _quick_cuts(model: FailureModel, budget: Budget) -> DecisionDiagram | None:
+    """The diagram if it is soon built. An attempt that went on compiling does not count."""
     while True:
         part = budget.part(_SECONDS_FOR_A_DIAGRAM)
         try:
             return minimal_sets(model, "cuts", part)
-        except (TooLargeError, MemoryError):
+        except (OutOfMemory, MemoryError):
+            return None
+        except OutOfTime:
             if part.compile_seconds < part.elapsed / 3:
                 return None
 

@@ -114,7 +114,7 @@ class MinimalSets(Result):
     def to_dict(self, limit: int = 1000) -> dict[str, Any]:
         """The counts and the `limit` smallest `sets` as plain data, which `json.dumps` takes."""
         sets = list(islice(self, require_count("limit", limit, 0) + 1))
-        more = {
+        more: dict[str, Any] = {
             "count": None,
             "histogram": None,
             "sets": sets[:limit],

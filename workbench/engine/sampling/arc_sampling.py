@@ -77,7 +77,7 @@ def as_arcs(problem: Problem, groups: Sequence[Group] = ()) -> Arcs:
     at_risk = problem.down > 0
     at_risk[np.concatenate([terminals[:0], *causes.values()])] = True
     at_risk[m + terminals] = False
-    graph = Digraph.of(replace(problem, down=at_risk * 1.0))
+    graph = Digraph.of(replace(problem, down=at_risk.astype(np.float64)))
     count = graph.node_count
     name = np.arange(count)
     name[[0, terminals[0]]] = terminals[0], 0

@@ -90,7 +90,7 @@ def _batches(
     cells = arcs.size * (1 + groups // _GROUPS_PER_TALLY)
     size, wanted = int(np.clip(_CELLS_PER_BATCH // cells, *_SAMPLES_PER_BATCH)), _MOST_BATCHES
     if not plain:
-        size = population_for(arcs) // 2
+        size = population_for(arcs, budget) // 2
         wanted = int(np.clip(_CELLS_TO_GROW // (size * cells), _FEWEST_BATCHES, _MOST_BATCHES))
     guide, rows = Guide.of(arcs), list[Floats]()
     while (done := _share_done(len(rows), wanted, budget)) < 1:

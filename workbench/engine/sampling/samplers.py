@@ -24,7 +24,7 @@ from workbench.model.problem import Floats
 Draw: TypeAlias = Callable[[int, np.random.Generator, Budget], Chance]
 
 _CRUDE_ARCS, _SPLITTING_ARCS, _GROWTH_ARCS = 1_000_000, 60_000, 3_000_000  # in a batch
-_POPULATIONS = 64, 4000
+_POPULATIONS, _SECONDS_FOR_FULL_POPULATIONS = (64, 4000), 20.0
 _BYTES_PER_COMPONENT = 250
 _PILOT_SAMPLES = 128
 _CASES_PER_BATCH = 24
@@ -88,12 +88,13 @@ def _independent(model: FailureModel, budget: Budget, reduce: bool = True) -> Sa
     guide = Guide.of(arcs)
     if reduce:
         grown(guide, 1, np.random.default_rng(0), budget)  # Compile.
-    return Sampler(0.0, fails, rest, partial(_grow, guide), population_for(arcs))
+    return Sampler(0.0, fails, rest, partial(_grow, guide), population_for(arcs, budget))
 
 
-def population_for(arcs: Arcs) -> int:
-    """How many networks to grow side by side."""
-    return int(np.clip(_GROWTH_ARCS // arcs.size, *_POPULATIONS))
+def population_for(arcs: Arcs, budget: Budget) -> int:
+    """How many networks to grow side by side. More are better, but many batches must fit."""
+    share = min(budget.seconds / _SECONDS_FOR_FULL_POPULATIONS, 1.0)
+    return int(np.clip(share * _GROWTH_ARCS / arcs.size, *_POPULATIONS))
 
 
 def _split(start: Population, samples: int, rng: np.random.Generator, budget: Budget) -> Chance:
@@ -153,9 +154,12 @@ def _one_case(
 
 def _piloted_shares(cases: Cases, budget: Budget) -> Floats:
     """Half of the samples go by what a glance at the likeliest cases says that each contributes."""
-    tried = min(len(cases), _MOST_PILOTS, _PILOT_COMPONENTS // len(cases.spared.up) + 1)
-    rng = np.random.default_rng(0)
-    glances = np.array([_one_case(cases[case], 4, rng, budget) for case in range(tried)])
+    rng, seen = np.random.default_rng(0), []
+    for case in range(min(len(cases), _MOST_PILOTS, _PILOT_COMPONENTS // len(cases.spared.up) + 1)):
+        seen.append(_one_case(cases[case], 4, rng, budget))
+        if budget.elapsed - budget.compile_seconds > budget.seconds / 4:
+            break
+    glances, tried = np.array(seen), len(seen)
     smaller = glances[:, (cases.chances[:tried] @ glances).argmin()].clip(0.0, 1.0)
     parts = cases.chances * np.append(smaller, np.full(len(cases) - tried, smaller.mean()))
     shares = _shares(cases.chances)
