@@ -9,7 +9,7 @@ from scipy import stats
 
 import workbench as wb
 from workbench.course import experiments, networks
-from workbench.widgets import lessons
+from workbench.widgets import lessons, stills
 
 
 def numbers_in(panel):
@@ -193,3 +193,13 @@ def test_a_plan_for_the_town_is_compared_with_the_best():
     assert numbers_in(panel)[1] == least and "No plan" in panel.text
     panel.budget.value = 0
     assert "over the budget" in panel.text
+
+
+def test_a_saved_notebook_keeps_the_latest_picture(monkeypatch):
+    sent = []
+    monkeypatch.setattr(stills.Stills, "_send", lambda self, send, png: sent.append(png))
+    panel = lessons.Switchboard()
+    first = panel.picture.value
+    panel._ipython_display_()
+    panel.switches["e1"].value = False
+    assert sent == [first, panel.picture.value]

@@ -29,7 +29,7 @@ def _shaken(shaking: dict[float, float], links: int = 2) -> float:
         {"weight": weight, "q": wb.fragility(G, intensity, median=0.5, beta=0.6)}
         for intensity, weight in shaking.items()
     ]
-    return wb.scenarios(G, _ENDS, quakes, q=0).unreliability
+    return wb.scenarios(G, _ENDS, quakes, q=0).table["contribution"].sum()
 
 
 def _moment(order: int) -> float:

@@ -27,7 +27,7 @@ def _outages() -> wb.OutageDistribution:
 
 
 @cache
-def _best(demand: str, **goal: float) -> wb.Design:
+def _best(demand: str, **goal: Any) -> wb.Design:
     town, offers = wb.load("water"), networks.offers()
     return wb.design(town, None, offers, objective="unserved", demand=demand, **goal)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ class SharedFate(Panel):
         quantiles = law.ppf([0.05, 0.5, 0.95])
         low, median, high = ([_parallel(n, q, self.beta.value) for n in _LINKS] for q in quantiles)
         independent = [_parallel(n, quantiles[1], 0) for n in _LINKS]
-        band = {"color": style.SKY, "alpha": 0.35, "lw": 0}
+        band: dict[str, Any] = {"color": style.SKY, "alpha": 0.35, "lw": 0}
 
         q = np.linspace(0, 0.12, 600)
         style.axes(left).plot(q, law.pdf(q))
@@ -109,7 +111,8 @@ class TownPlanner(Panel):
             ends = np.array([town.nodes[end]["pos"] for end in (offer.source, offer.target)])
             left.plot(*ends.T, ":", color=style.GREY, zorder=0)
             label = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
-            left.text(*ends.mean(axis=0), name, ha="center", va="center", bbox=label, zorder=9)
+            x, y = ends.mean(axis=0)
+            left.text(x, y, name, ha="center", va="center", bbox=label, zorder=9)
         widest = self._offers.cost.sum()
         costs, losses = self._curve.cost, HOURS_A_YEAR * self._curve.unserved
         style.axes(right).step(

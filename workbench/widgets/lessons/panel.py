@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from workbench.model.errors import WorkbenchError
+from workbench.widgets.stills import Stills
 
-_WIDTH_IN_INCHES = 8.6
+_WIDTH_IN_INCHES, _WIDTH_IN_PIXELS = 8.6, 860
 _NATURAL = {"description_width": "initial"}
 
 
@@ -52,11 +53,16 @@ class Panel(widgets.VBox):
 
     def __init__(self) -> None:
         super().__init__()
-        self.message = widgets.HTML(layout={"min_height": "3.3em", "max_width": "860px"})
-        self.picture = widgets.Image(format="png", layout={"width": "860px", "max_width": "100%"})
+        width = f"{_WIDTH_IN_PIXELS}px"
+        self.message = widgets.HTML(layout={"min_height": "3.3em", "max_width": width})
+        self.picture = widgets.Image(format="png", layout={"width": width, "max_width": "100%"})
         self.picture.layout.object_fit = "contain"
         self.text = ""
         self._busy = False
+        self._stills = Stills("A picture of the panel. Run the cell to use it.", _WIDTH_IN_PIXELS)
+
+    def _ipython_display_(self) -> None:
+        self._stills.display(self, self.picture.value)
 
     def watch(self, *controls: widgets.Widget, then: Callable[[], None] | None = None) -> None:
         """On a change, call `then`, which may set other controls, and redraw once."""
@@ -83,6 +89,7 @@ class Panel(widgets.VBox):
             png = io.BytesIO()
             figure.savefig(png, format="png", dpi=130)
             self.picture.value = png.getvalue()
+            self._stills.update(self.picture.value)
             self.picture.layout.display = None
         except WorkbenchError as error:
             self.text = str(error)
