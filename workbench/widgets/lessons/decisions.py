@@ -32,7 +32,7 @@ class SharedFate(Panel):
     def __init__(self) -> None:
         super().__init__()
         self.links = slider("Parallel links", _LINKS, 2)
-        self.beta = slider("Common share, β", [0, 0.001, 0.01, 0.03, 0.1, 0.3, 1], 0.01)
+        self.beta = slider("Common share, β", [0, 0.0003, 0.001, 0.01, 0.03, 0.1, 0.3, 1], 0.01)
         self.trials = slider("Inspections", [50, 100, 200, 500, 1000, 5000], 100)
         self.watch(self.links, self.beta, self.trials)
         self.start(row(self.links, self.beta), row(self.trials))

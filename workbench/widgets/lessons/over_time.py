@@ -107,7 +107,7 @@ class UpsAndDowns(Panel):
         right.axhline(exact.unavailability, color=style.INK, ls="--", lw=1, label="exact")
         right.set(xlabel="Years", ylabel="Share of the time down", xlim=(0, _YEARS_RUN))
         right.set_ylim(0, min(1, max(2.5 * exact.unavailability, 1.2 * share[-1])))
-        right.legend(frameon=False, loc="upper right")
+        right.legend(frameon=False, loc="upper right" if share[-1] < 0.5 else "lower right")
         return (
             f"In the long run the network is down {exact.unavailability:.3g} of the time, in "
             f"{exact.frequency * HOURS_A_YEAR:.3g} outages a year of {exact.mean_down_time:.3g} "
