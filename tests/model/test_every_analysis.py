@@ -264,6 +264,14 @@ def scenarios(w):
     assert found.unreliability == close(0.25 * struck + 0.75 * w.unreliability())
 
 
+@analysis()
+def supply(w):
+    sources = nodes_of(w.terminals[0])
+    out = [w.chance(lambda down, v=v: v not in w.reached(down, sources)) for v in w.G]
+    assert ask(wb.supply, w, sources).nodes.unreliability.tolist() == close(out)
+    assert ask(wb.outage_distribution, w, sources).mean == close(sum(out))
+
+
 cached_world = cache(world)
 
 

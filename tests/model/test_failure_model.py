@@ -153,7 +153,7 @@ def test_exact_numbers_keep_their_digits_at_every_door(p):
 
 
 def test_no_analysis_answers_risk_groups_with_a_type_error():
-    for name in wb.__all__:
+    for name in set(wb.__all__) - {"disc_groups", "fragility"}:  # These only make inputs.
         function = getattr(wb, name)
         if inspect.isfunction(function) and ".analysis." in function.__module__:
             parameters = inspect.signature(function).parameters

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from workbench.cli.warming import start_lanes
 from workbench.model.bundled import bundled_folder
 
 _FIRST_NOTEBOOK = "00_start_here.ipynb"
@@ -32,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Notebooks are in {folder}: {copied} copied, {kept} of yours kept.", flush=True)
     if arguments.copy_only:
         return 0
+    lifelines = [lane.stdin for lane in start_lanes(quiet=True)]
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}"]
     command.append(f"--LabApp.default_url=/lab/tree/{_FIRST_NOTEBOOK}")
     if arguments.no_browser:
@@ -41,6 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")  # In a container there is often no other user.
     if os.name == "posix":
+        for pipe in filter(None, lifelines):
+            os.set_inheritable(pipe.fileno(), True)  # The server holds them open until it ends.
         os.execv(sys.executable, command)  # JupyterLab then gets Ctrl-C and signals itself.
     return subprocess.call(command)
 
