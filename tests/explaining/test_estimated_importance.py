@@ -59,6 +59,14 @@ def test_rare_failures_get_tight_bounds_from_cuts(storm):
     assert "guaranteed bounds" in found.attrs["note"]
 
 
+def test_many_groups_are_tried_on_some_of_the_samples(monkeypatch):
+    monkeypatch.setattr(pivotal, "_CELLS_FOR_GROUPS", 20_000)
+    G, rng = wb.grid_network(4), random.Random(0)
+    groups = [wb.RiskGroup(rng.sample(list(G.edges), 5), q=0.1) for _ in range(6)]
+    for p in (0.8, 0.3):
+        both(G, None, p=p, risk_groups=groups)
+
+
 def test_what_is_always_needed_or_never_works():
     G = nx.lollipop_graph(4, 2)
     found, _ = both(G, None, p=0.7)

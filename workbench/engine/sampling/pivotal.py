@@ -27,7 +27,7 @@ _CELLS_TO_GROW = 8_000_000
 _FEWEST_BATCHES, _MOST_BATCHES = 6, 40
 _SAMPLES_PER_BATCH = 16, 2000
 _RARE = 0.02
-_GROUPS_PER_TALLY = 6  # trying so many groups takes as long as all else
+_CELLS_FOR_GROUPS = 3_000_000  # in a batch
 _PILOT_SAMPLES, _FEW_WORK = 200, 10
 _SHARE_OF_TIME = 0.7
 
@@ -65,7 +65,7 @@ def sample_importance(
     arcs = replace(arcs, rates=np.where(always, np.inf, arcs.rates), needed=needed)
     failed = arcs.failures(_PILOT_SAMPLES, np.zeros(1, np.uint64), terminals=False)
     plain = _PILOT_SAMPLES - failed > _FEW_WORK
-    sizes, losses, squares, table = _batches(tally, arcs, plain, len(model.members), rng, budget)
+    sizes, losses, squares, table = _batches(tally, arcs, plain, rng, budget)
 
     scales = np.exp(-losses)
     chances = scales * table[:, -1]
@@ -74,6 +74,8 @@ def sample_importance(
     if not plain:
         base = both_means(sizes, np.c_[scales, 1 - scales], False, confidence)[0]
         shares, trials = _pooled(table[:, :-1], np.exp(losses.min() - losses), squares)
+    trials, shares = trials * np.ones(len(shares)), shares.clip(0.0, 1.0)
+    trials[model.first_group :] *= tally.tried(int(sizes[0])) / sizes[0]
     lower, upper = clopper_pearson(shares * trials, trials, confidence)
     decides = np.array([shares * base.value, lower * base.lower, upper * base.upper])
     decides[:, np.flatnonzero(tally.own(by_arc, by_node))] = np.c_[[works.value, *works[2:]]]
@@ -84,14 +86,13 @@ def sample_importance(
 
 
 def _batches(
-    tally: _Tally, arcs: Arcs, plain: bool, groups: int, rng: np.random.Generator, budget: Budget
+    tally: _Tally, arcs: Arcs, plain: bool, rng: np.random.Generator, budget: Budget
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each, its size, -log of its scale, the sum of its squared weights, and its tally."""
-    cells = arcs.size * (1 + groups // _GROUPS_PER_TALLY)
-    size, wanted = int(np.clip(_CELLS_PER_BATCH // cells, *_SAMPLES_PER_BATCH)), _MOST_BATCHES
+    size, wanted = int(np.clip(_CELLS_PER_BATCH // arcs.size, *_SAMPLES_PER_BATCH)), _MOST_BATCHES
     if not plain:
         size = population_for(arcs, budget) // 2
-        wanted = int(np.clip(_CELLS_TO_GROW // (size * cells), _FEWEST_BATCHES, _MOST_BATCHES))
+        wanted = int(np.clip(_CELLS_TO_GROW // (size * arcs.size), _FEWEST_BATCHES, _MOST_BATCHES))
     guide, rows = Guide.of(arcs), list[Floats]()
     while (done := _share_done(len(rows), wanted, budget)) < 1:
         budget.check()
@@ -159,31 +160,36 @@ class _Tally:
         _dominate(*self._graph, up, weights, np.empty((7, nodes), np.int64), *sums)
         return sums
 
+    def tried(self, states: int) -> int:
+        """On how many of a batch's states the groups are tried, since each takes a search."""
+        searches = max(len(self._spares) * self._arcs.size, 1)
+        return min(math.ceil(_CELLS_FOR_GROUPS / searches), states)
+
     def sums(self, up: Flags, weights: Floats, rng: np.random.Generator, budget: Budget) -> Floats:
         """The weight of the states that each component decides, and last of those that work."""
-        model, nothing = self._model, np.zeros(len(up))
+        model = self._model
         # For each state and arc, how many causes have struck it. The last column is the source's.
         strikes, drawn = np.zeros((len(up), up.shape[1] + 1), np.int16), []
         for groups in self._causes:
             ends = model.down[model.first_group + groups].cumsum()
             drawn.append(np.searchsorted(ends, rng.random(len(up)), side="right"))
             self._strike(strikes, groups, drawn[-1], 1)
+        alive = weights * (strikes[:, -1] == 0)
+        by_arc, by_node, works = self.critical(up & (strikes[:, :-1] == 0), alive)
 
-        def state() -> tuple[Flags, Floats]:
-            return up & (strikes[:, :-1] == 0), weights * (strikes[:, -1] == 0)
-
-        by_group = np.zeros(len(model.members))
+        some = rng.permutation(len(up))[: self.tried(len(up))]
+        by_group, nothing = np.zeros(len(model.members)), np.zeros(len(some))
         for groups, picks in zip(self._causes, drawn, strict=True):
-            self._strike(strikes, groups, picks, -1)
-            calm, alive = state()
-            alive *= self.critical(calm, nothing)[2]
+            others, worked = strikes[some], works[some]
+            self._strike(others, groups, picks[some], -1)
+            calm = up[some] & (others[:, :-1] == 0)
+            if (picks[some] < len(groups)).any():
+                worked = self.critical(calm, nothing)[2]
+            at_stake = weights[some] * (worked & (others[:, -1] == 0)) * len(up) / len(some)
             for group in groups.tolist():
                 budget.check()
                 survives = self.critical(calm & self._spares[group], nothing)[2]
-                by_group[group] = alive @ (~survives | self._fatal[group])
-            self._strike(strikes, groups, picks, 1)
-        up, alive = state()
-        by_arc, by_node, works = self.critical(up, alive)
+                by_group[group] = at_stake @ (~survives | self._fatal[group])
         return np.r_[self.own(by_arc, by_node), by_group, alive @ works]
 
     def _strike(self, strikes: Ints, groups: Ints, picks: Ints, change: int) -> None:
