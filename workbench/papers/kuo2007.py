@@ -18,17 +18,22 @@ def composition_after_expansion(bdd: Diagrams, problem: Problem) -> Function:
     """CAE: expand as if the nodes were perfect, then put each link's ends into it."""
     works = _expand(bdd, problem, [bdd.up(link) for link in range(problem.link_count)])
     for link in (component for component in reversed(bdd.order) if component < problem.link_count):
-        substitute = _incident(bdd, problem, link)
-        if substitute != bdd.up(link):
-            if_up, if_down = (bdd.cofactor(works, {link: up}) for up in (True, False))
-            works = bdd.ite(substitute, if_up, if_down)  # equations 7 and 8
-    return bdd.both(works, _terminals_up(bdd, problem))
+        works = compose(bdd, works, link, incident(bdd, problem, link))
+    return bdd.both(works, terminals_up(bdd, problem))
+
+
+def compose(bdd: Diagrams, works: Function, link: int, substitute: Function) -> Function:
+    """Equations 7 and 8: `works` with the substitute in the link's place."""
+    if substitute == bdd.up(link):
+        return works
+    if_up, if_down = (bdd.cofactor(works, {link: up}) for up in (True, False))
+    return bdd.ite(substitute, if_up, if_down)
 
 
 def entangled_expansion(bdd: Diagrams, problem: Problem) -> Function:
     """EE: each link brings its ends along whenever the expansion uses it."""
-    links = [_incident(bdd, problem, link) for link in range(problem.link_count)]
-    return bdd.both(_expand(bdd, problem, links), _terminals_up(bdd, problem))
+    links = [incident(bdd, problem, link) for link in range(problem.link_count)]
+    return bdd.both(_expand(bdd, problem, links), terminals_up(bdd, problem))
 
 
 def with_each_failed(bdd: Diagrams, problem: Problem, components: list[int]) -> list[Odds]:
@@ -42,13 +47,13 @@ def with_each_failed(bdd: Diagrams, problem: Problem, components: list[int]) -> 
     return found
 
 
-def _incident(bdd: Diagrams, problem: Problem, link: int) -> Function:
+def incident(bdd: Diagrams, problem: Problem, link: int) -> Function:
     """The incident edge substitution (Fig. 2): a link with its tail, or with both its ends."""
     ends = [problem.tails[link]] if problem.directed else [problem.tails[link], problem.heads[link]]
     return bdd.all_in_state([link, *(problem.link_count + int(node) for node in ends)])
 
 
-def _terminals_up(bdd: Diagrams, problem: Problem) -> Function:
+def terminals_up(bdd: Diagrams, problem: Problem) -> Function:
     return bdd.all_in_state((problem.link_count + problem.terminals).tolist())
 
 
@@ -83,7 +88,7 @@ class EdgeExpansion:
             list({arc.head for arc in out + back})
             for out, back in zip(self._leaving, self._entering, strict=True)
         ]
-        self._hash_table: dict[tuple[int, int], Function] = {}
+        self.hash_table: dict[tuple[int, int], Function] = {}
 
     def decompose(self, source: int, vertices: int) -> Function:
         """Lines 8 to 25 of Fig. 3."""
@@ -91,18 +96,18 @@ class EdgeExpansion:
         if source == self._sink:
             return bdd.true
         bdd.budget.poll()
-        vertices = self._without_redundant(source, vertices)
-        if (source, vertices) not in self._hash_table:
+        vertices = self.without_redundant(source, vertices)
+        if (source, vertices) not in self.hash_table:
             result = bdd.false
             rest = vertices & ~(1 << source)
             for link, _, head in self._leaving[source]:
                 if rest >> head & 1:
                     onward = bdd.both(self.decompose(head, rest), self._links[link])
                     result = bdd.either(result, onward)
-            self._hash_table[source, vertices] = result
-        return self._hash_table[source, vertices]
+            self.hash_table[source, vertices] = result
+        return self.hash_table[source, vertices]
 
-    def _without_redundant(self, source: int, vertices: int) -> int:
+    def without_redundant(self, source: int, vertices: int) -> int:
         """Drop what lies on no simple path to the sink, so that more subgraphs are equal."""
         if self._directed:
             vertices = reachable(self._leaving, source, vertices & ~(1 << self._sink))

@@ -6,10 +6,15 @@ path, so its time grows with their number however small the diagram is.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from workbench.model.problem import Problem
 from workbench.papers.toolkit.bdd.manager import Diagrams, Function
-from workbench.papers.toolkit.component_digraph import Digraph, digraph
+from workbench.papers.toolkit.component_digraph import Arc, Digraph, digraph
 from workbench.papers.toolkit.path_limit import require_few_paths
+
+#: Is told the path so far, the arc just dealt with, and the event gathered at the arc's tail.
+Watch = Callable[[list[int], Arc, Function], None]
 
 
 def connectivity(bdd: Diagrams, problem: Problem) -> Function:
@@ -19,22 +24,33 @@ def connectivity(bdd: Diagrams, problem: Problem) -> Function:
     works = bdd.up(problem.link_count + source)
     for sink in sinks:
         require_few_paths(graph, graph.exit[source], graph.exit[sink], bdd.budget)
-        works = bdd.both(works, bdd_gen(bdd, graph, graph.exit[source], graph.exit[sink], {source}))
+        works = bdd.both(
+            works, bdd_gen(bdd, graph, graph.exit[source], graph.exit[sink], {source: None})
+        )
     return works
 
 
-def bdd_gen(bdd: Diagrams, graph: Digraph, start: int, sink: int, path: set[int]) -> Function:
+def bdd_gen(
+    bdd: Diagrams,
+    graph: Digraph,
+    start: int,
+    sink: int,
+    path: dict[int, None],
+    watch: Watch | None = None,
+) -> Function:
     """The event that `start` reaches `sink` without returning to a vertex of `path`."""
     bdd.budget.check()
     result = bdd.false
-    path.add(start)
+    path[start] = None
     for component, _, following in graph.leaving[start]:
         if following == sink:
             subpath = bdd.up(component)
         elif following in path:
             continue
         else:
-            subpath = bdd.both(bdd_gen(bdd, graph, following, sink, path), bdd.up(component))
+            subpath = bdd.both(bdd_gen(bdd, graph, following, sink, path, watch), bdd.up(component))
         result = bdd.either(result, subpath)
-    path.remove(start)
+        if watch:
+            watch(list(path), Arc(component, start, following), result)
+    del path[start]
     return result

@@ -10,6 +10,7 @@ import networkx as nx
 import pandas as pd
 
 import workbench as wb
+from workbench.model.bundled import dataset_rows
 from workbench.papers.beccuti2012.paths_and_cuts import set_diagram
 from workbench.reproduce.beccuti_networks import (
     P,
@@ -18,7 +19,17 @@ from workbench.reproduce.beccuti_networks import (
     regular_network,
     upper_bound_from_first_paths,
 )
-from workbench.reproduce.comparison import Shown, Versus, beside, bound, check, ratio, same
+from workbench.reproduce.comparison import (
+    Shown,
+    Versus,
+    apart,
+    bound,
+    check,
+    implied,
+    ratio,
+    same,
+    seconds,
+)
 from workbench.reproduce.drawing import BRIDGE_ORDER, canvas, draw_function, draw_network
 from workbench.reproduce.exhibits import Drawing, Row
 from workbench.reproduce.paper import ADDED, AUDIT, STAND_IN, Paper, figure, table
@@ -26,6 +37,7 @@ from workbench.reproduce.running import attempt, bounded, by_engine, time_of
 
 _SHORTEST_LIMIT = 0.02
 _ENGINE_GAP = 1e-6
+_EXACT = {"Zang": "zang", "Beccuti": "beccuti-paths"}
 _QUICK = ("random 50/144", "small-world 500/1000", "directed regular 223/252")
 
 
@@ -101,9 +113,12 @@ class Beccuti2012(Paper):
     @table("Table I, grids", "Zang's search against the BDD of minpaths")
     def table_1(self) -> list[Row]:
         """The paper measures bytes in Meddly. We count the most BDD nodes that were alive at once
-        in CUDD, and the saving is Zang's peak over Beccuti's. Both methods list every minpath,
-        and one that has run out of time is not tried on a larger grid. Below full size, these runs
-        get five times the usual limit.
+        in CUDD. So only the savings compare: each is Zang's figure over Beccuti's. Both methods
+        list every minpath, and one that has run out of time is not tried on a larger grid. Below
+        full size, these runs get five times the usual limit.
+
+        † was not reached in this run. It is the count of a recorded one, with ten minutes for
+        each method: workbench reproduce out --full --paper beccuti2012.
 
         The paper's saving of memory does not show in this count: here Zang's search never holds
         much more than the final diagram.
@@ -126,8 +141,8 @@ class Beccuti2012(Paper):
             exact = sum(b.unreliability) / 2 if b and b.relative_gap <= _ENGINE_GAP else None
             rows.append({
                 "network": name,
-                "unreliability": beside(paper["exact"], exact and Shown(exact, f"{exact:.5e}")),
-                "time": Versus(paper["exact_time"], b and f"{b.seconds:.2g}s"),
+                "unreliability": apart(paper["exact"], exact and Shown(exact, f"{exact:.5e}")),
+                "seconds": _in_seconds(paper["exact_time"], b and b.seconds),
             })  # fmt: skip
         return rows
 
@@ -143,7 +158,7 @@ class Beccuti2012(Paper):
         return [
             {
                 "network": label(paper),
-                "limit": Versus(paper["time_limit"], limits and f"{round(limits[0], 2):g}s"),
+                "limit (s)": _in_seconds(paper["time_limit"], limits and limits[0]),
                 **_interval(paper, b),
             }
             for paper, limits, b in self._bounds("table_2", "time_limit", "time_limit")
@@ -166,8 +181,8 @@ class Beccuti2012(Paper):
             row: dict[str, Any] = {"network": label(paper)}
             found = b.details if b else {}
             for i, (kind, size) in enumerate([("path", "path_length"), ("cut", "cut_size")]):
-                limit = limits and f"{round(limits[i], 2):g}s"
-                row[f"{kind} limit"] = Versus(paper[f"{kind}_time_limit"], limit)
+                limit = limits and limits[i]
+                row[f"{kind} limit (s)"] = _in_seconds(paper[f"{kind}_time_limit"], limit)
                 row[f"min{kind}s"] = Versus(paper[f"min{kind}s"], found.get(f"min{kind}s"))
                 row[f"{kind} size"] = Versus(paper[f"{kind}_size_limit"], found.get(size))
             rows.append(row)
@@ -198,8 +213,8 @@ class Beccuti2012(Paper):
 
     @table("Tables II and III", "Each accuracy from its own printed bounds", AUDIT)
     def audit(self) -> list[Row]:
-        """The paper mostly cuts its digits off, which counts as agreement here. Its 31.85 divides
-        by the sum of the bounds instead of their mean.
+        """Here "ours" comes from the printed bounds, and may be rounded or cut off. The paper's
+        31.85 divides by the sum of the bounds instead of their mean.
         """
         rows: list[Row] = []
         for paper in (*self.printed("table_2"), *self.printed("table_3")):
@@ -210,7 +225,7 @@ class Beccuti2012(Paper):
                     "network": label(paper),
                     "lower": paper["lower"],
                     "upper": paper["upper"],
-                    "accuracy (%)": check(paper["accuracy"], accuracy, cut=True),
+                    "accuracy (%)": implied(paper["accuracy"], accuracy),
                 })  # fmt: skip
         return rows
 
@@ -242,7 +257,7 @@ class Beccuti2012(Paper):
                 "network": name,
                 "lower": bound(b.unreliability.lower, upper=False),
                 "upper": bound(b.unreliability.upper, upper=True),
-                "accuracy (%)": beside(best[name], _percent(b)),
+                "accuracy (%)": apart(best[name], _percent(b)),
                 "seconds": time_of(b),
             }
             for name, b in self._engine.items()
@@ -290,14 +305,15 @@ class Beccuti2012(Paper):
         rows: list[Row] = []
         limit = self.time_budget * (self.pick(5, 5, 1) if grids else 1)
         papers = [row for row in self.printed("table_1") if (row["family"] == "grid") == grids]
+        recorded = {row["network"]: row for row in dataset_rows("recorded", "beccuti_table_1.csv")}
         for _, family in groupby(papers, lambda row: row["directed"]):
-            running = {"zang", "beccuti-paths"}
+            running = set(_EXACT.values())
             for paper in family:
                 G, options = network(paper), {"p": P, "time_budget": limit}
                 solve = partial(attempt, wb.reliability, G, G.graph["terminals"], **options)
                 found = {method: solve(method=method) for method in sorted(running)}
                 running = {method for method in running if found[method]}
-                rows.append(_exact_row(paper, found.get("zang"), found.get("beccuti-paths")))
+                rows.append(_exact_row(paper, found, recorded.get(label(paper), {})))
         return rows
 
     def _bounds(self, name: str, *columns: str) -> list[tuple[dict[str, str], Any, Any]]:
@@ -323,15 +339,24 @@ def _search(G: nx.Graph, paths: float, cuts: float) -> wb.Bounds:
     return bounded(G, G.graph["terminals"], P, method="beccuti", **limits)
 
 
-def _exact_row(paper: dict[str, str], zang: Any, beccuti: Any) -> Row:
-    saving = zang.peak_size / beccuti.peak_size if zang and beccuti else None
+def _exact_row(paper: dict[str, str], found: dict[str, Any], recorded: dict[str, str]) -> Row:
+    peaks: dict[str, Shown | None] = dict.fromkeys([*_EXACT, "saving"])
+    for name, method in _EXACT.items():
+        if result := found.get(method):
+            peaks[name] = Shown(result.peak_size, f"{result.peak_size:,}")
+        elif recorded.get(method):
+            peaks[name] = Shown(int(recorded[method]), f"{int(recorded[method]):,} †")
+    if (zang := peaks["Zang"]) and (beccuti := peaks["Beccuti"]):
+        saving = zang.value / beccuti.value
+        peaks["saving"] = Shown(saving, f"{saving:.2f}" + " †" * ("†" in zang.text + beccuti.text))
+    printed = paper["zang_memory"], paper["memory"], paper["memory_reduction"]
     return {
         "network": label(paper),
-        "Zang: memory, peak nodes": Versus(paper["zang_memory"], zang and zang.peak_size),
-        "Zang: seconds": Versus(paper["zang_seconds"], time_of(zang)),
-        "Beccuti: memory, peak nodes": Versus(paper["memory"], beccuti and beccuti.peak_size),
-        "Beccuti: seconds": Versus(paper["seconds"], time_of(beccuti)),
-        "saving": beside(paper["memory_reduction"], saving and Shown(saving, f"{saving:.2f}")),
+        "printed memory": dict(zip(peaks, printed, strict=True)),
+        "our peak of BDD nodes": peaks,
+        "Zang: seconds": Versus(paper["zang_seconds"], time_of(found.get("zang"))),
+        "Beccuti: seconds": Versus(paper["seconds"], time_of(found.get("beccuti-paths"))),
+        "ours from": "a recorded run" if "†" in str(peaks) else "this run" * any(peaks.values()),
     }
 
 
@@ -339,7 +364,7 @@ def _interval(paper: dict[str, str], b: wb.Bounds | None) -> Row:
     return {
         "lower": Versus(paper["lower"], b and bound(b.unreliability.lower, upper=False, digits=5)),
         "upper": Versus(paper["upper"], b and bound(b.unreliability.upper, upper=True, digits=5)),
-        "accuracy (%)": beside(paper["accuracy"], b and _percent(b)),
+        "accuracy (%)": apart(paper["accuracy"], b and _percent(b)),
     }
 
 
@@ -348,4 +373,8 @@ def _percent(b: wb.Bounds) -> Shown:
 
 
 def _seconds(text: str) -> float:
-    return float(text.rstrip("sm")) * (60 if text.endswith("m") else 1)
+    return float(text.rstrip("smh")) * {"m": 60, "h": 3600}.get(text[-1], 1)
+
+
+def _in_seconds(text: str, ours: float | None) -> Versus:
+    return Versus(text and f"{_seconds(text):g}", seconds(ours))

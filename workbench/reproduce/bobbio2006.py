@@ -53,8 +53,7 @@ class Bobbio2006(Paper):
     @table("Equations 2, 3, 7 and 8", "The bridge's structure function and reliability")
     def equations(self) -> list[Row]:
         """Terms may come in another order, so the two sides are compared in all 32 states of the
-        arcs, and the difference counts the states in which they differ. That settles the
-        polynomials too, since they are linear in each p.
+        arcs, which settles the polynomials too, since they are linear in each p.
 
         Equation 7 is misprinted: its last term has e2 twice, and lacks e4.
         """
@@ -70,7 +69,7 @@ class Bobbio2006(Paper):
             theirs, mine = paper["right_side"], str(ours[paper["equation"]])
             states = product((0, 1), repeat=G.number_of_edges())
             wrong = sum(_value(theirs, state) != _value(mine, state) for state in states)
-            compared = Versus(theirs, mine, "difference", wrong, not wrong)
+            compared = Versus(theirs, mine, "states that differ", wrong, not wrong)
             rows.append({"equation": paper["equation"], "right side": compared})
         return rows
 

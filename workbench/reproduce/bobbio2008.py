@@ -7,7 +7,7 @@ from collections.abc import Callable
 import pandas as pd
 
 import workbench as wb
-from workbench.reproduce.comparison import Shown, beside, check, probability
+from workbench.reproduce.comparison import Shown, apart, check, implied, probability
 from workbench.reproduce.drawing import bridge_figure, canvas
 from workbench.reproduce.exhibits import Drawing, Row
 from workbench.reproduce.paper import ADDED, AUDIT, STAND_IN, Paper, figure, table
@@ -96,10 +96,10 @@ class Bobbio2008(Paper):
                 for p in ("0.9", "0.95", "0.99")
             }
             cells = {
-                "minpaths": beside(paper["minpaths"], wb.minpaths(G, ends).count),
-                "mincuts": beside(paper["mincuts"], wb.mincuts(G, ends).count),
-                "BDD nodes": beside(paper["bdd_nodes"], runs["0.9"].size),
-                **{f"reliability, p = {p}": beside(paper[p], float(r)) for p, r in runs.items()},
+                "minpaths": apart(paper["minpaths"], wb.minpaths(G, ends).count),
+                "mincuts": apart(paper["mincuts"], wb.mincuts(G, ends).count),
+                "BDD nodes": apart(paper["bdd_nodes"], runs["0.9"].size),
+                **{f"reliability, p = {p}": apart(paper[p], float(r)) for p, r in runs.items()},
             }
             rows += [{"pair": "–".join(ends), "quantity": q, "value": v} for q, v in cells.items()]
         return list(rows)
@@ -125,12 +125,12 @@ class Bobbio2008(Paper):
         printed flows suggest (2500, 155 and 10 Mbit/s), so some flows coincide, but the
         probabilities are those of another network. A dash is a flow that one of the two lacks.
         """
-        return self._by_value("table_6", _garr(wb.flow_distribution, 0, _DEMAND), beside)
+        return self._by_value("table_6", _garr(wb.flow_distribution, 0, _DEMAND), apart)
 
     @table("Table 7", "Maximum flow from TS-1 to NA", STAND_IN)
     def table_7(self) -> list[Row]:
         """With illustrative capacities, as in Table 6."""
-        return self._by_value("table_7", _garr(wb.flow_distribution, 1, 1), beside)
+        return self._by_value("table_7", _garr(wb.flow_distribution, 1, 1), apart)
 
     @table("Table 8", "Distance from TO to CT, at most 1700 km", STAND_IN)
     def table_8(self) -> list[Row]:
@@ -168,13 +168,13 @@ class Bobbio2008(Paper):
         tables = {number: self._probabilities(f"table_{number}") for number in (6, 7, 8, 9)}
         for (number, rest), unit in zip(tables.items(), (1e-4, 1e-4, 1e-6, 1e-5), strict=True):
             left = 1 - sum(float(text) for value, text in rest.items() if value)
-            cell = check(rest[0], left, tolerance=unit * len(rest))
+            cell = implied(rest[0], left, tolerance=unit * len(rest))
             rows.append({"claim": f"Table {number}: row 0 is what the others leave", "value": cell})
-        apart = 1 - float(self.printed("table_1")[1]["0.9"])
-        claims = {"Table 7: row 0 is 1 − R of Table 1": check(tables[7][0], apart, cut=True)}
+        cut_off = 1 - float(self.printed("table_1")[1]["0.9"])
+        claims = {"Table 7: row 0 is 1 − R of Table 1": implied(tables[7][0], cut_off)}
         for number, links in (8, 4), (9, 5):
             first = tables[number][min(filter(None, tables[number]))]
-            claims[f"Table {number}: the shortest route has {links} links"] = check(
+            claims[f"Table {number}: the shortest route has {links} links"] = implied(
                 first, _P**links
             )
         return rows + [{"claim": claim, "value": cell} for claim, cell in claims.items()]
@@ -229,14 +229,14 @@ class Bobbio2008(Paper):
         for (theirs, text), (mine, mass) in zip(paper.items(), ours.pmf.items(), strict=False):
             rows.append({
                 "rank": str(len(rows) + 1),
-                "distance (km)": beside(f"{theirs:g}", Shown(mine, f"{mine:.2f}")),
-                "probability": beside(text, mass),
+                "distance (km)": apart(f"{theirs:g}", Shown(mine, f"{mine:.2f}")),
+                "probability": apart(text, mass),
             })  # fmt: skip
         rest = ours.pmf.iloc[len(rows) :]
         return [
             *rows,
-            {"rank": f"{len(rest)} more", "probability": beside("", float(rest.sum()))},
-            {"rank": "0 (unmet)", "probability": beside(unmet, ours.unmet)},
+            {"rank": f"{len(rest)} more", "probability": apart("", float(rest.sum()))},
+            {"rank": "0 (unmet)", "probability": apart(unmet, ours.unmet)},
         ]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
@@ -29,13 +29,18 @@ class Shown:
 
 @dataclass(frozen=True)
 class Versus:
-    """One quantity of a row. `relation` names the third column, and `agrees` is its verdict."""
+    """One quantity of a row. `relation` names the third column, and `agrees` is its verdict.
+
+    A tick says that a value computed here rounds to the printed one, and nothing else. Any other
+    kind of verdict is put in `words`.
+    """
 
     printed: str
     ours: Any
     relation: str | None = None
     amount: float | None = None
     agrees: bool | None = None
+    words: str = ""
 
     def values(self) -> dict[str, Any]:
         third = {self.relation: self.amount} if self.relation else {}
@@ -47,8 +52,8 @@ class Versus:
             times = None if self.amount is None else f"{self.amount:#.3g}".rstrip(".") + "×"
             texts[self.relation] = times or NOTHING
         elif self.relation:
-            mark = {True: " ✓", False: " ✗", None: ""}[self.agrees]
-            texts[self.relation] = (_signed(self.amount) + mark).strip() or NOTHING
+            mark = self.words or {True: "✓", False: "✗", None: ""}[self.agrees]
+            texts[self.relation] = f"{_signed(self.amount)} {mark}".strip() or NOTHING
         return texts
 
 
@@ -66,22 +71,39 @@ def text_of(cell: Any) -> str:
     return f"{cell:,}" if isinstance(cell, int) else str(cell)
 
 
-def check(text: str, ours: Any, *, cut: bool = False, tolerance: float = 0.0) -> Versus:
-    """Ours should round to the printed digits, or with `cut` may also be cut off to them."""
+def check(text: str, ours: Any, *, cut: bool = False, padded: bool = False) -> Versus:
+    """Ours should round to the printed digits.
+
+    Where the paper may have `cut` its digits off, or `padded` them with a zero, that agrees too,
+    but gets no tick.
+    """
     compared = beside(text, ours)
     if compared.amount is None:
         return compared
     unit = float(Decimal(1).scaleb(_last_place(text)))
-    if isinstance(ours, int) and text.isdigit():
-        agrees = compared.amount == 0
-    else:
-        least, most = max(unit / 2, tolerance), max(unit if cut else unit / 2, tolerance)
-        agrees = -least <= compared.amount <= most
-    return Versus(text, compared.ours, "difference", compared.amount, agrees)
+    if abs(compared.amount) <= unit / 2:
+        return replace(compared, agrees=True)
+    if cut and 0 < compared.amount <= unit:
+        return replace(compared, agrees=True, words="(cut off)")
+    if padded and text.endswith("0") and abs(compared.amount) <= 5 * unit:
+        return replace(compared, agrees=True, words="(padded)")
+    return replace(compared, agrees=False)
+
+
+def implied(text: str, value: float, tolerance: float = 0.0) -> Versus:
+    """A printed value against what the paper's other numbers make it. Nothing is recomputed."""
+    compared = check(text, value, cut=True)
+    follows = compared.agrees or abs(compared.amount or 0) <= tolerance
+    return replace(compared, agrees=follows, words="follows" if follows else "does not follow")
+
+
+def apart(text: str, ours: Any) -> Versus:
+    """Values of different networks or programs, whose difference would mean nothing."""
+    return replace(beside(text, ours), amount=None)
 
 
 def beside(text: str, ours: Any) -> Versus:
-    """The difference with no verdict: for stand-ins, and for what depends on unstated choices."""
+    """The difference with no verdict, for what depends on a choice that the paper leaves open."""
     value = value_of(ours)
     if not text or value is None:
         return Versus(text, ours, "difference")

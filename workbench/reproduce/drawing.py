@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import networkx as nx
 import numpy as np
@@ -14,11 +15,13 @@ from workbench.analysis.common.variable_order import resolve_order
 from workbench.io.catalog import load
 from workbench.model.budget import Budget
 from workbench.model.network import Network
-from workbench.model.problem import Problem
+from workbench.model.problem import Floats, Ints, Problem
 from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.plots import style
 from workbench.plots.diagram import plot_diagram
 from workbench.plots.network import plot_network
+
+Node = TypeVar("Node", bound=Hashable)
 
 #: The variable order of the directed bridge in Bobbio 2006 and in Beccuti.
 BRIDGE_ORDER = ["e2", "e5", "e3", "e1", "e4"]
@@ -62,19 +65,57 @@ def draw_function(
     problem = network.shape(G.graph["terminals"], node_failures).problem
     with Budget() as budget:
         components = resolve_order(network, problem, order, budget)
-        nodes = [(len(components), 0, 0), (len(components), 1, 1)]
         with Diagrams(components, budget) as bdd:
-            root = _collect(bdd, construct(bdd, problem), nodes, {bdd.false: 0, bdd.true: 1})
-    levels, low, high = np.array(nodes).T
-    plot_diagram(levels, low, high, root, list(map(network.name, components)), "01", ax=ax)
+            sketch_function(bdd, construct(bdd, problem), network).plot(ax)
 
 
-def _collect(
-    bdd: Diagrams, f: Function, nodes: list[tuple[int, int, int]], numbers: dict[Function, int]
-) -> int:
-    """Append the level and the children of each node under `f`, and return the number of `f`."""
-    if f not in numbers:
-        low, high = (_collect(bdd, branch, nodes, numbers) for branch in bdd.branches(f))
-        numbers[f] = len(nodes)
-        nodes.append((bdd.level(f), low, high))
-    return numbers[f]
+@dataclass(frozen=True)
+class Sketch:
+    """A diagram that outlives its manager. The leaves are the first nodes."""
+
+    levels: Ints
+    low: Ints
+    high: Ints
+    root: int
+    names: list[str]
+    leaves: list[str]
+    probabilities: Floats | None = None
+
+    def plot(self, ax: Axes) -> None:
+        shape = self.levels, self.low, self.high, self.root
+        plot_diagram(*shape, self.names, self.leaves, probabilities=self.probabilities, ax=ax)
+
+
+def sketch(
+    root: Node,
+    leaves: Mapping[Node, str],
+    test: Callable[[Node], tuple[int, Node, Node]],
+    names: list[str],
+    probability: Callable[[Node], float] | None = None,
+) -> Sketch:
+    """`test` gives an inner node's level, and its children for down and for up."""
+    found = list(dict.fromkeys([*leaves, root]))
+    number = {node: i for i, node in enumerate(found)}
+    rows = []
+    for node in found:
+        level, *children = (len(names), node, node) if node in leaves else test(node)
+        for child in children:
+            if child not in number:
+                number[child] = len(found)
+                found.append(child)
+        rows.append((level, number[children[0]], number[children[1]]))
+    values = None
+    if probability:
+        values = np.array([np.nan if node in leaves else probability(node) for node in found])
+    levels, low, high = np.array(rows).T
+    return Sketch(levels, low, high, number[root], names, list(leaves.values()), values)
+
+
+def sketch_function(
+    bdd: Diagrams,
+    f: Function,
+    network: Network,
+    probability: Callable[[Function], float] | None = None,
+) -> Sketch:
+    names, leaves = list(map(network.name, bdd.order)), {bdd.false: "0", bdd.true: "1"}
+    return sketch(f, leaves, lambda g: (bdd.level(g), *bdd.branches(g)), names, probability)

@@ -15,7 +15,7 @@ import pandas as pd
 
 from workbench.reproduce.comparison import NOTHING, Versus, text_of, value_of
 
-#: A row's first cell names it. A `Versus` takes up several columns.
+#: A row's first cell names it. A `Versus`, or a dict of cells, takes up several columns.
 Row: TypeAlias = Mapping[str, Any]
 #: A picture, and the numbers in it if it has any.
 Drawing: TypeAlias = tuple[matplotlib.figure.Figure, pd.DataFrame | None]
@@ -65,7 +65,8 @@ class Table:
     @property
     def text(self) -> pd.DataFrame:
         """The cells as they are shown."""
-        return self._expanded(Versus.texts, text_of, NOTHING)
+        text = self._expanded(Versus.texts, text_of, NOTHING)
+        return _without_idle_differences(text, text == NOTHING)
 
     def verdicts(self, agrees: bool) -> list[tuple[str, str]]:
         """The row and column of each value that agrees with the paper, or that does not."""
@@ -79,6 +80,7 @@ class Table:
     def write(self, folder: Path) -> str:
         """Write the CSV file, and return the HTML that stands for it in an index."""
         frame = self._expanded(Versus.values, value_of, None)  # counts stay whole numbers
+        frame = _without_idle_differences(frame, frame.isna())
         frame.columns = [" ".join(parts).strip() for parts in frame.columns]
         self.caption.write_csv(frame.reset_index(), folder)
         return self._repr_html_() + _links(self.caption.name, ["csv"])
@@ -88,7 +90,11 @@ class Table:
         for row in self.rows:
             record = {}
             for column, cell in list(row.items())[1:]:
-                cells = parts(cell) if isinstance(cell, Versus) else {"": plain(cell)}
+                if isinstance(cell, Versus):
+                    cells = parts(cell)
+                else:
+                    group = cell if isinstance(cell, dict) else {"": cell}
+                    cells = {part: plain(value) for part, value in group.items()}
                 record.update({(column, part): value for part, value in cells.items()})
             records.append(record)
         columns = list(dict.fromkeys(column for record in records for column in record))
@@ -153,13 +159,17 @@ class Figure:
         return self._html(f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}")
 
 
+def _without_idle_differences(frame: pd.DataFrame, empty: pd.DataFrame) -> pd.DataFrame:
+    return frame.drop(columns=[c for c in frame if c[1] == "difference" and empty[c].all()])
+
+
 def _cell(tag: str, text: object, style: str, span: int = 1) -> str:
     return f"<{tag} colspan='{span}' style='text-align:right;{style}'>{escape(str(text))}</{tag}>"
 
 
 def _value(text: str, edge: str) -> str:
     # A translucent ground reads in light and dark themes alike.
-    wrong = "font-weight:bold;background:rgba(230,159,0,0.35);" * text.endswith("✗")
+    wrong = "font-weight:bold;background:rgba(230,159,0,0.35);" * text.endswith(("✗", "not follow"))
     return _cell("td", text, edge + wrong + "white-space:nowrap" * (len(text) < 30))
 
 

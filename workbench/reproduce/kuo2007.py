@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 import workbench as wb
 from workbench.papers.kuo2007 import composition_after_expansion, entangled_expansion
-from workbench.reproduce.comparison import Shown, Versus, beside, check, probability, ratio
+from workbench.reproduce.comparison import (
+    Shown,
+    Versus,
+    apart,
+    beside,
+    check,
+    probability,
+    ratio,
+    seconds,
+)
 from workbench.reproduce.drawing import canvas, draw_function, draw_network
 from workbench.reproduce.exhibits import Drawing, Row
 from workbench.reproduce.paper import ADDED, Paper, figure, table
-from workbench.reproduce.running import attempt, by_engine, fastest, time_of
+from workbench.reproduce.running import attempt, by_engine, fastest, processor_seconds, time_of
 
 _P = 0.9
 _LOST = ("4", "14", "16", "17", "18", "19", "20")
@@ -21,6 +33,7 @@ _LOST = ("4", "14", "16", "17", "18", "19", "20")
 _METHODS = {"EED": ("kuo-cae", 1.0), "CAE": ("kuo-cae", _P), "EE": ("kuo-ee", _P)}
 # On the other networks the sizes hang on a numbering of the nodes that the paper does not give.
 _ORDER_KNOWN = ("1", "6", "7", "8", "9", "10")
+_FITTED = ("12", "13", "15")
 _MESHES = ((3, 20), (3, 200), (7, 7), (3, 1000), (9, 9))
 
 
@@ -125,7 +138,15 @@ class Kuo2007(Paper):
         and 5. One set, up to symmetry, gives both printed values. So these rows identify the
         networks; they are no independent check. The other terminal sets are lost.
         """
-        return self._reliabilities("table_2")
+        return [
+            {
+                column: replace(cell, words="(fitted)")
+                if row["network"] in _FITTED and isinstance(cell, Versus) and cell.agrees
+                else cell
+                for column, cell in row.items()
+            }
+            for row in self._reliabilities("table_2")
+        ]
 
     @table("Table II", "Many terminals: BDD nodes")
     def table_2_sizes(self) -> list[Row]:
@@ -145,15 +166,11 @@ class Kuo2007(Paper):
         rows: list[Row] = []
         for paper in self.printed("table_3"):
             ours = {} if paper["network"] in _LOST else self._essential(paper["network"])
-            # Some values are padded with a zero after their six digits.
-            padding = 5e-7 if paper["sensitivity"].startswith("0.2") else 0.0
             rows.append({
                 "network": paper["network"],
                 "essential": check(paper["essential"], ours.get("essential")),
                 "average": check(paper["average"], ours.get("average")),
-                "sensitivity": check(
-                    paper["sensitivity"], ours.get("sensitivity"), tolerance=padding
-                ),
+                "sensitivity": check(paper["sensitivity"], ours.get("sensitivity"), padded=True),
             })  # fmt: skip
         return rows
 
@@ -192,22 +209,27 @@ class Kuo2007(Paper):
 
     @table("Table IV", "What failing nodes cost on 3×n meshes")
     def table_4(self) -> list[Row]:
-        """The overhead is the extra time over EED, which lets only links fail.
+        """The overhead is the extra time over EED, which lets only links fail. The three methods
+        take turns for many rounds, timed by the processor's clock. Times and overheads are the
+        rounds' medians, and the middle half of the rounds shows how far to trust them.
 
-        The paper's tiny overheads do not carry over. Its times for EED grow exponentially on
-        these meshes, and the composition vanishes beside that. Ours grow slowly, so the
-        composition shows. Times this short vary from run to run.
+        The paper's 0.3% does not reproduce. Its times for EED grow about fivefold with every two
+        columns, and the composition vanishes beside that. Our expansion grows far more slowly,
+        so the composition shows.
         """
         rows: list[Row] = []
-        for paper in self.printed("table_4")[: self.pick(2, None, None)]:
-            solved = self._solve(wb.grid_network(int(paper["length"]), 3))
+        for paper in self.printed("table_4")[: self.pick(1, None, None)]:
+            runs = _runs(wb.grid_network(int(paper["length"]), 3))
+            times = processor_seconds(runs, rounds=self.pick(3, 15, 61))
             row: dict[str, Any] = {"mesh": f"3×{paper['length']}"}
-            for name, result in solved.items():
-                row[f"{name} (s)"] = Versus(paper[f"{name.lower()}_seconds"], time_of(result))
+            for name, taken in times.items():
+                typical = seconds(float(np.median(taken)))
+                row[f"{name} (s)"] = Versus(paper[f"{name.lower()}_seconds"], typical)
             for name in "CAE", "EE":
-                extra = 100 * (solved[name].seconds / solved["EED"].seconds - 1)
-                overhead = beside(paper[f"{name.lower()}_overhead"], Shown(extra, f"{extra:.0f}"))
-                row[f"{name} overhead (%)"] = overhead
+                extra = 100 * (times[name] / times["EED"] - 1)
+                low, middle, high = np.percentile(extra, (25, 50, 75)).tolist()
+                shown = Shown(middle, f"{middle:.0f} ({low:.0f} to {high:.0f})")
+                row[f"{name} overhead (%)"] = apart(paper[f"{name.lower()}_overhead"], shown)
             rows.append(row)
         return rows
 
@@ -278,8 +300,7 @@ class Kuo2007(Paper):
     def _solve(self, G: nx.Graph) -> dict[str, wb.Reliability]:
         """The fastest of a few runs of each method. The paper averages ten."""
         solved = {}
-        for name, (method, node_p) in _METHODS.items():
-            run = partial(wb.reliability, G, G.graph["terminals"], _P, node_p=node_p, method=method)
+        for name, run in _runs(G).items():
             runs = [run() for _ in range(self.pick(1, 2, 10))]
             solved[name] = min(runs, key=lambda result: result.seconds)
         return solved
@@ -302,6 +323,13 @@ class Kuo2007(Paper):
             "average": mean,
             "sensitivity": sensitivity,
         }
+
+
+def _runs(G: nx.Graph) -> dict[str, Callable[[], wb.Reliability]]:
+    return {
+        name: partial(wb.reliability, G, G.graph["terminals"], _P, node_p=node_p, method=method)
+        for name, (method, node_p) in _METHODS.items()
+    }
 
 
 def _both(solved: dict[str, wb.Reliability]) -> list[tuple[str, str, wb.Reliability | None]]:

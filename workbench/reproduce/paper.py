@@ -30,11 +30,16 @@ _MEANINGS = {
     ADDED: "Not in the paper",
 }
 _LEGEND = (
-    "A difference is ours minus the printed value. ✓ means that the two agree to the printed "
-    "digits, and ✗ that they should and do not. With no mark, agreement is not expected. "
+    "A difference is ours minus the printed value, on the same network. ✓ means that a value "
+    "computed here rounds to the printed one, and ✗ that it should and does not. Any other "
+    "verdict is in words. With no mark, agreement is not expected. "
     "— stands for a value that the paper does not print, or that was not computed. Our times are "
     "this computer's, and the published methods run in Python here."
 )
+
+
+def is_quick() -> bool:
+    return os.environ.get("WORKBENCH_QUICK", "0") not in ("", "0")
 
 
 def table(
@@ -85,8 +90,7 @@ class Paper:
     limits: ClassVar[tuple[float, float, float]]
 
     def __init__(self, full: bool = False, *, time_budget: float | None = None) -> None:
-        quick = os.environ.get("WORKBENCH_QUICK", "0") not in ("", "0")
-        self.size = "full" if full else "quick" if quick else "standard"
+        self.size = "full" if full else "quick" if is_quick() else "standard"
         limit = self.pick(*self.limits) if time_budget is None else time_budget
         self.time_budget = Budget(limit).seconds
 

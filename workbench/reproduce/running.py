@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
 import networkx as nx
+import numpy as np
 
 from workbench.analysis.bounds.connection_bounds import bounds
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.common.reliability_result import Reliability
 from workbench.analysis.exact.reliability import reliability
 from workbench.io.generators import grid_network
+from workbench.model.collector import collector_paused
 from workbench.model.errors import TooLargeError
+from workbench.model.problem import Floats
 from workbench.reproduce.comparison import Shown, seconds
 
 T = TypeVar("T")
@@ -39,6 +43,23 @@ def fastest(function: Callable[..., Any], *arguments: Any, **options: Any) -> An
     if first.seconds > _WORTH_REPEATING:
         return first
     return min(first, function(*arguments, **options), key=lambda result: result.seconds)
+
+
+def processor_seconds(runs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, Floats]:
+    """Each run's time in each round, on this thread's own clock and with no garbage collection.
+
+    The runs take turns, each round in another order, so that a slow spell meets them all alike.
+    """
+    names = list(runs)
+    times = {name: np.empty(rounds) for name in names}
+    for turn in range(rounds):
+        first = turn % len(names)
+        for name in names[first:] + names[:first]:
+            with collector_paused():
+                started = time.thread_time()
+                runs[name]()
+                times[name][turn] = time.thread_time() - started
+    return times
 
 
 def bounded(G: nx.Graph, terminals: Any = None, p: Any = None, **options: Any) -> Bounds:

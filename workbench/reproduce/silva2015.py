@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import workbench as wb
-from workbench.reproduce.comparison import Shown, Versus, beside, bound, check, ratio
+from workbench.reproduce.comparison import Shown, Versus, apart, beside, bound, check, ratio
 from workbench.reproduce.drawing import canvas
 from workbench.reproduce.exhibits import Drawing, Row
 from workbench.reproduce.paper import ADDED, STAND_IN, Paper, figure, table
@@ -237,8 +237,8 @@ class Silva2015(Paper):
         for row, paper, G in self._networks("table_3", large=False):
             b = G and bounded(G, method="atrb-sb", gap=_GAP, time_budget=self.time_budget)
             rows.append(row | {
-                "R_L": beside(paper["lower"], b and _nine_digits(b.reliability.lower, upper=False)),
-                "R_U": beside(paper["upper"], b and _nine_digits(b.reliability.upper, upper=True)),
+                "R_L": apart(paper["lower"], b and _nine_digits(b.reliability.lower, upper=False)),
+                "R_U": apart(paper["upper"], b and _nine_digits(b.reliability.upper, upper=True)),
                 "seconds": Versus(paper["seconds"], time_of(b)),
                 "stopped by": b and b.stop_reason.replace("_", " "),
             })  # fmt: skip

@@ -20,6 +20,8 @@ from workbench.papers.toolkit.path_limit import require_few_paths
 from workbench.papers.toolkit.precise_probability import members
 
 Insert = Callable[[list[int]], None]
+#: Is told each set, and the diagram once the set is in it.
+Watch = Callable[[list[int], Function], None]
 
 
 def terminal_pair(problem: Problem, instead: str) -> tuple[Digraph, int, int]:
@@ -46,10 +48,12 @@ def minimal_sets(bdd: Diagrams, problem: Problem, kind: str) -> list[int]:
     return Families(bdd, up=kind == "paths").masks(family)
 
 
-def set_diagram(bdd: Diagrams, problem: Problem, kind: str, instead: str) -> Function:
+def set_diagram(
+    bdd: Diagrams, problem: Problem, kind: str, instead: str, watch: Watch | None = None
+) -> Function:
     """The diagram of all minimal "paths" or "cuts" (Figs. 2 and 3)."""
     graph, source, target = terminal_pair(problem, instead)
-    found = _SetDiagram(bdd, up=kind == "paths")
+    found = _SetDiagram(bdd, kind == "paths", watch)
     if kind == "paths":
         require_few_paths(graph, source, target, bdd.budget)
         minpath_search(graph, [], {source}, source, target, found.insert, bdd.budget)
@@ -59,8 +63,9 @@ def set_diagram(bdd: Diagrams, problem: Problem, kind: str, instead: str) -> Fun
 
 
 class _SetDiagram:
-    def __init__(self, bdd: Diagrams, up: bool) -> None:
+    def __init__(self, bdd: Diagrams, up: bool, watch: Watch | None) -> None:
         self._bdd = bdd
+        self._watch = watch
         self._up = up
         self._others = dict.fromkeys(bdd.order, not up)
         self.function = bdd.false
@@ -68,6 +73,8 @@ class _SetDiagram:
     def insert(self, components: list[int]) -> None:
         state = self._bdd.assignment(self._others | dict.fromkeys(components, self._up))
         self.function = self._bdd.either(self.function, state)
+        if self._watch:
+            self._watch(components, self.function)
 
 
 def minpath_search(

@@ -37,7 +37,7 @@ def construct(question: Question, links: Ints, budget: Budget) -> Algebraic:
     weights = np.append(question.scale.units, at_nodes)[algebra.order].tolist()
     with DeepRecursion(len(algebra.order) + 1):
         sets = _minimal_sets(question, links, algebra.level_of, weights, budget)
-        least = _least_sum(algebra, sets, weights, math.inf if is_distance else 0.0, budget)
+        least = least_sum(algebra, sets, weights, math.inf if is_distance else 0.0, budget)
         return _as_arrays(algebra, least, question)
 
 
@@ -64,7 +64,7 @@ def _minimal_sets(
     return tuple(sorted(found))
 
 
-def _least_sum(
+def least_sum(
     algebra: Algebra, sets: Family, weights: list[float], when_down: float, budget: Budget
 ) -> int:
     """Corollaries 1 and 2. A member adds its weight while it is up, and `when_down` otherwise.

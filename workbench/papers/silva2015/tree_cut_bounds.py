@@ -30,30 +30,40 @@ _GROWTH_BETWEEN_STEPS = 1.002  # a step for each of the first 500 sets
 _CUT_TERMS_AT_ONCE = 2000
 
 
+#: Is told "tree" or "cut", the set, whether it was kept, and the bounds after it.
+Watch = Callable[[str, int, bool, Step], None]
+
+
 @dataclass(frozen=True)
-class _Settings:
+class Settings:
     trees: str
     cuts: str
     tree_diagram: bool
     cut_diagram: bool
-    alpha: float
-    beta: float
-    topological: bool
-    max_trees: float | None  # None: as many as there are disjoint ones
-    max_cuts: float | None
+    alpha: float = 1e-3
+    beta: float = 1e-3
+    topological: bool = True
+    max_trees: float | None = math.inf  # None: as many as there are disjoint ones
+    max_cuts: float | None = math.inf
 
 
-def _variant(
-    default_trees: str, default_cuts: str, tree_diagram: bool, cut_diagram: bool
-) -> Callable[..., Generator[Step, None, str]]:
+#: The three implementations of section 4.
+VARIANTS = {
+    "SB": Settings("maximally-disjoint", "sequential", tree_diagram=True, cut_diagram=False),
+    "2SDP": Settings("sequential", "sequential", tree_diagram=False, cut_diagram=False),
+    "2BDD": Settings("disjoint", "disjoint", tree_diagram=True, cut_diagram=True),
+}
+
+
+def _variant(default: Settings) -> Callable[..., Generator[Step, None, str]]:
     def atrb(
         problem: Problem,
         budget: Budget,
         *,
-        trees: str = default_trees,
-        cuts: str = default_cuts,
-        alpha: float = 1e-3,
-        beta: float = 1e-3,
+        trees: str = default.trees,
+        cuts: str = default.cuts,
+        alpha: float = default.alpha,
+        beta: float = default.beta,
         topological: bool = True,
         reduce: bool = True,
         max_trees: int | str | None = None,
@@ -64,11 +74,11 @@ def _variant(
         require_choice("trees", trees, ("maximally-disjoint", "disjoint", "sequential"))
         require_choice("cuts", cuts, ("sequential", "disjoint"))
         require_choice("order", order, ("probability", *ORDERS))
-        settings = _Settings(
+        settings = Settings(
             trees,
             cuts,
-            tree_diagram,
-            cut_diagram,
+            default.tree_diagram,
+            default.cut_diagram,
             require_probability("alpha", alpha),
             require_probability("beta", beta),
             _require_switch("topological", topological),
@@ -80,15 +90,12 @@ def _variant(
         if order != "probability":
             links = named_order(order, reduced.problem, budget)
         with Diagrams(links, budget) as bdd:
-            return (yield from _atrb(reduced, settings, bdd))
+            return (yield from tighten(reduced, settings, bdd))
 
     return atrb
 
 
-# The three implementations of section 4.
-atrb_sb = _variant("maximally-disjoint", "sequential", tree_diagram=True, cut_diagram=False)
-atrb_2sdp = _variant("sequential", "sequential", tree_diagram=False, cut_diagram=False)
-atrb_2bdd = _variant("disjoint", "disjoint", tree_diagram=True, cut_diagram=True)
+atrb_sb, atrb_2sdp, atrb_2bdd = map(_variant, VARIANTS.values())
 
 
 def require_all_terminal(problem: Problem) -> None:
@@ -152,7 +159,10 @@ class _Side:
         yield from (mask for mask in ranked if mask not in taken)
 
 
-def _atrb(reduced: Reduced, settings: _Settings, bdd: Diagrams) -> Generator[Step, None, str]:
+def tighten(
+    reduced: Reduced, settings: Settings, bdd: Diagrams, watch: Watch | None = None
+) -> Generator[Step, None, str]:
+    """Steps 2 to 27 of ATRB-SB."""
     problem, budget = reduced.problem, bdd.budget
     odds = component_odds(problem)
     all_trees = SpanningTrees(problem, budget)
@@ -178,6 +188,14 @@ def _atrb(reduced: Reduced, settings: _Settings, bdd: Diagrams) -> Generator[Ste
         all_cuts.ranked(),
         len(list(all_cuts.disjoint())) if settings.max_cuts is None else settings.max_cuts,
     )
+
+    def advance(side: _Side, kind: str, threshold: float) -> int:
+        kept = len(side.union.sets)
+        mask = side.advance(threshold)
+        if watch and mask:
+            watch(kind, mask, len(side.union.sets) > kept, _step(reduced, trees, cuts))
+        return mask
+
     k = math.ceil(2 * problem.link_count / problem.node_count)
     first_cut = sets_reported = 0
     next_report = 0.0
@@ -186,7 +204,7 @@ def _atrb(reduced: Reduced, settings: _Settings, bdd: Diagrams) -> Generator[Ste
         ahead = cuts.union.size > _CUT_TERMS_AT_ONCE + trees.generated
         if not cuts.stop and (trees.stop or not ahead):
             threshold = settings.alpha * min(cuts.union.odds.down, trees.union.odds.up)
-            cut = cuts.advance(threshold)
+            cut = advance(cuts, "cut", threshold)
             if cut and cuts.sequential:
                 if settings.topological and first_cut and (cut & first_tree).bit_count() == k:
                     cuts.stop = "topological"  # step 15
@@ -194,7 +212,8 @@ def _atrb(reduced: Reduced, settings: _Settings, bdd: Diagrams) -> Generator[Ste
                     cuts.stop = "exhausted"  # no later cut can pass the filter either
             first_cut = first_cut or cut
         if not trees.stop:
-            tree = trees.advance(settings.beta * min(cuts.union.odds.down, trees.union.odds.up))
+            threshold = settings.beta * min(cuts.union.odds.down, trees.union.odds.up)
+            tree = advance(trees, "tree", threshold)
             tested = settings.topological and trees.sequential and trees.generated > 1
             if tested and first_cut and first_cut & tree == first_cut:
                 trees.stop = "topological"  # step 18
