@@ -45,20 +45,20 @@ def _search(run: Run, kind: str) -> list[tuple[str, Odds, Frame]]:
     bdd, paths = run.bdd, kind == "paths"
     found: list[tuple[list[int], Function]] = []
     set_diagram(bdd, run.problem, kind, "", lambda *news: found.append(news))
+    closure, state, fate = ("F_com", "up", "work") if paths else ("F_rem", "down", "fail")
     steps = []
     for number, (components, sets) in enumerate(found, start=1):
         closed = (f_com if paths else f_rem)(bdd, sets, {})
         states = "".join(str(int((c in components) == paths)) for c in bdd.order)
         text = (
             f"Min{kind[:-1]} {number}, {run.names(components)}, enters as the assignment {states}. "
-            + ("F_com adds the states with more links up." if paths else "F_rem adds the states with more links down.")
-            + f" It is the last min{kind[:-1]}, so its bound is exact." * (number == len(found))
+            f"{closure} adds the states with more links {state}."
+            + f" It is the last min{kind[:-1]}, so its bound is exact."
+            * (number == len(found))
         )
         views = {
             f"The min{kind} so far": sketch_function(bdd, sets, run.network).plot,
-            "F_com: known to work" if paths else "F_rem: known to fail": sketch_function(
-                bdd, closed, run.network
-            ).plot,
+            f"{closure}: known to {fate}": sketch_function(bdd, closed, run.network).plot,
         }
         marks = {"highlight" if paths else "failed": run.labels(components)}
         steps.append((kind, run.odds(closed if paths else ~closed), Frame(text, views, marks)))

@@ -28,7 +28,7 @@ class SearchSteps(Trace):
             graph = digraph(run.problem, split_nodes=False)
 
             def watch(path: list[int], arc: Arc, gathered: Function) -> None:
-                route = {step for step in pairwise(path)}
+                route = set(pairwise(path))
                 arcs = [a for v in path for a in graph.leaving[v] if (a.tail, a.head) in route]
                 lit = run.labels(a.component for a in [*arcs, arc])
                 frames.append(_search_frame(run, path, arc, gathered, lit))

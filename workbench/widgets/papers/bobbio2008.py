@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import networkx as nx
 
 import workbench as wb
+from workbench.course import networks
 from workbench.model.errors import InputError
 from workbench.model.probability import is_number
 from workbench.model.text import format_probability
@@ -18,7 +19,7 @@ from workbench.papers.bobbio2008.construction import least_sum
 from workbench.reproduce.drawing import Sketch, sketch
 from workbench.widgets.lessons.panel import dropdown
 from workbench.widgets.papers.fields import box
-from workbench.widgets.papers.trace import Frame, Run, Trace, small_networks
+from workbench.widgets.papers.trace import Frame, Run, Trace
 
 # The paper's Tables 3 and 5.
 _THRESHOLDS = {"length": 10, "capacity": 4}
@@ -33,8 +34,7 @@ class ServiceSteps(Trace):
     def __init__(self, G: nx.Graph | None = None) -> None:
         self.weight = dropdown("Measure", {"distance": "length", "flow": "capacity"})
         self.threshold = box(widgets.FloatText, "Threshold", _THRESHOLDS["length"], 90)
-        offered = {name: H for name, H in small_networks().items() if name in ("directed bridge", "campus")}
-        del offered["directed bridge"].graph["order"]
+        offered = {"directed bridge": wb.load("bridge"), "campus": networks.campus()}
         super().__init__(G, offered, self.weight, self.threshold)
         self.weight.observe(self._usual_threshold, "value")
 
@@ -54,9 +54,9 @@ class ServiceSteps(Trace):
             frames = _set_by_set(run, weight)
         failing = "longer" if weight == "length" else "smaller"
         text = (
-            f"The threshold merges every {failing} value than {self.threshold.value:g} into the "
+            f"The threshold merges every value {failing} than {self.threshold.value:g} into the "
             "leaf “unmet”, and tests that no longer matter vanish. Under each leaf is its "
-            f"probability. The threshold is met with {format_probability(result.met, result.unmet)}."
+            f"probability. P(met) = {format_probability(result.met, result.unmet)}."
         )
         view = {"Under the threshold": partial(result.diagram.plot, probabilities=True)}
         weighed = {"G": _with_weights(G, weight)}
@@ -66,6 +66,7 @@ class ServiceSteps(Trace):
 
 def _set_by_set(run: Run, weight: str) -> list[Frame]:
     distance, order, budget = weight == "length", run.bdd.order, run.bdd.budget
+    kind = "minpath" if distance else "mincut"
     found: list[list[int]] = []
     set_diagram(
         run.bdd, run.problem, "paths" if distance else "cuts", "", lambda s, _: found.append(s)
@@ -75,15 +76,18 @@ def _set_by_set(run: Run, weight: str) -> list[Frame]:
     family, frames = [], []
     for number, links in enumerate(filter(None, found), start=1):
         family.append(tuple(sorted(algebra.level_of[link] for link in links)))
-        root = least_sum(algebra, tuple(sorted(family)), weights, math.inf if distance else 0, budget)
+        root = least_sum(
+            algebra, tuple(sorted(family)), weights, math.inf if distance else 0, budget
+        )
         terms = [weights[algebra.level_of[link]] for link in links]
         total = f"{' + '.join(f'{term:g}' for term in terms)} = {sum(terms):g}"
-        if distance:
-            text = f"Minpath {number}, {run.names(links)}, has the length {total} while all its links are up, and ∞ otherwise."
-        else:
-            text = f"Mincut {number}, {run.names(links)}, carries {total}, less the capacity of each link that is down."
+        text = f"{kind.capitalize()} {number}, {run.names(links)}, " + (
+            f"has the length {total} while all its links are up, and ∞ otherwise."
+            if distance
+            else f"carries {total}, less the capacity of each link that is down."
+        )
         text += " Each state keeps the smaller of this and its value so far." * (number > 1)
-        title = f"The least over {number} min{'path' if distance else 'cut'}{'s' * (number > 1)}"
+        title = f"The least over {number} {kind}{'s' * (number > 1)}"
         marks = {"G": weighed, "highlight": run.labels(links)}
         frames.append(Frame(text, {title: _sketch(run, algebra, root).plot}, marks))
     return frames

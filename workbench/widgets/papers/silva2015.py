@@ -71,7 +71,6 @@ class SilvaSteps(Trace):
         ends = zip(reduced.problem.tails, reduced.problem.heads, strict=True)
         links = [(nodes[reduced.nodes[u]], nodes[reduced.nodes[v]]) for u, v in ends]
         history = [*(step.unreliability for *_, step in tried), last.unreliability]
-        # The methods' own last word is their bounds. The line between them is the engine's.
         plot = partial(_plot_bounds, history, wb.reliability(G, None, p).unreliability)
         text = (
             f"The reductions remove the {len(G) - len(small)} marked nodes, and leave "
@@ -121,6 +120,7 @@ def _wheel() -> nx.Graph:
     G = nx.Graph(["ab", "bc", "cd", "dx", "xa", "ha", "hb", "hc", "hd", "cy"], coordinates="planar")
     places = [(0, 2), (2, 2), (2, 0), (0, 0), (-0.7, 1), (1, 1), (3, 0)]
     nx.set_node_attributes(G, dict(zip("abcdxhy", places, strict=True)), "pos")
-    nx.set_edge_attributes(G, dict(zip(G.edges, np.linspace(0.95, 0.86, 10).round(2).tolist(), strict=True)), "p")
+    for number, (*_, data) in enumerate(G.edges(data=True)):
+        data["p"] = (95 - number) / 100
     G.edges["c", "y"]["p"] = 0.9999
     return G

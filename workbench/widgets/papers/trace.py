@@ -1,4 +1,4 @@
-"""What the traces share: a method runs once on a small network, and its steps are leafed through."""
+"""What the traces share: a method runs once on a small network, and leaves its steps."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from workbench.course import networks
 from workbench.io.catalog import load
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, WorkbenchError
-from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, require_graph
 from workbench.model.problem import Problem
+from workbench.model.risk import carries_groups
 from workbench.model.text import format_probability
 from workbench.papers.toolkit.bdd.manager import Diagrams, Evaluator, Function
 from workbench.papers.toolkit.precise_probability import Odds, component_odds
@@ -82,7 +82,7 @@ def small_networks() -> dict[str, nx.Graph]:
 
 
 class Trace(SteppedPanel):
-    """A subclass gives its `frames`. `G` is a network of the reader's, offered before the others."""
+    """A subclass gives its `frames`. `G` is the reader's own network, which comes first."""
 
     height = 4.4
     shares = (1.0, 1.3)
@@ -171,7 +171,6 @@ class Trace(SteppedPanel):
         return f"Step {self.position.value} of {len(self.steps)}. {frame.text}"
 
 
-@without_risk_groups("The papers' methods are for independent failures.")
 def _traceable(G: nx.Graph, most_links: int) -> nx.Graph:
     """A copy whose links have short names, to write in formulas and in an order."""
     require_graph(G)
@@ -179,6 +178,8 @@ def _traceable(G: nx.Graph, most_links: int) -> nx.Graph:
         raise InputError(
             f"A trace takes 1 to {most_links} links, and this network has {G.number_of_edges():,}."
         )
+    if carries_groups(G):
+        raise InputError("A trace takes no risk groups: the papers' links fail independently.")
     G = G.copy()
     G.graph.pop("order", None)
     links = [data for *_, data in G.edges(data=True)]
