@@ -113,8 +113,8 @@ class Bobbio2006(Paper):
 
     @figure("Figure 6", "BDD size against the side of the lattice")
     def figure_6(self) -> Drawing:
-        """A straight line is exponential growth. A better order lowers the line but does not
-        level it.
+        """Exponential growth is a straight line here, and the curves approach one. A better order
+        lowers the curve but does not level it.
         """
         paper = {int(row["side"]): int(row["bdd_nodes"]) for row in self.printed("table_1")}
         ours = {f"ours, {order}": sizes for order, sizes in self._sizes.items()}
@@ -131,9 +131,9 @@ class Bobbio2006(Paper):
     )
     def large_networks(self) -> Drawing:
         """Section 3 is a survey with no numbers. These are its claims, tried on two seeded
-        networks with the same nodes and links. The scale-free one has a long tail of hubs. It
-        outlasts the random one when nodes fail at random, breaks sooner when the hubs are
-        attacked, and carries an epidemic at a lower transmission.
+        networks with the same nodes and links. The scale-free one has a long tail of hubs. Under
+        random failures the two shrink alike, but it keeps a small giant component for longer. It
+        breaks sooner when the hubs are attacked, and carries an epidemic at a lower transmission.
         """
         nodes = self.pick(1_000, 20_000, 500_000)
         networks = {

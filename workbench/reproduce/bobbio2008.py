@@ -106,8 +106,8 @@ class Bobbio2008(Paper):
 
     @figure("Figures 2 to 5", "Minpaths and mincuts by their number of links", STAND_IN)
     def figures_2_to_5(self) -> Drawing:
-        """The few shortest paths carry most of the reliability, and the few smallest cuts most of
-        the risk.
+        """The bars count sets, whatever their probability. Few paths are short, and few cuts are
+        small.
         """
         G, records = wb.load("garr"), []
         picture, axes = canvas(2, 2, (10.0, 6.4))

@@ -103,7 +103,7 @@ class Kuo2007(Paper):
 
     @figure("Fig. 5", "The benchmark networks that could be identified")
     def figure_5(self) -> Drawing:
-        """Squares are terminals. Networks 9 and 10 are ladders of 20 and 100 rungs."""
+        """Squares are terminals. Network 9 is a ladder of 20 rungs. Network 10, not drawn, has 100."""
         picture, axes = canvas(4, 3, (10.0, 6.6))
         numbers = "1", "2", "3", "5", "11", "12", "13", "15", "6", "7", "8", "9"
         for ax, number in zip(axes, numbers, strict=True):
@@ -215,7 +215,7 @@ class Kuo2007(Paper):
 
         The paper's 0.3% does not reproduce. Its times for EED grow about fivefold with every two
         columns, and the composition vanishes beside that. Our expansion grows far more slowly,
-        so the composition shows.
+        so the composition shows, and EE costs less than CAE, where the paper finds the reverse.
         """
         rows: list[Row] = []
         for paper in self.printed("table_4")[: self.pick(1, None, None)]:

@@ -24,6 +24,7 @@ from workbench.reproduce.silva_runs import (
     footnoted,
     plot_by_sets,
     plot_time_by_gap,
+    seconds_by_iteration,
     starred,
 )
 
@@ -89,8 +90,9 @@ class Silva2015(Paper):
         likeliest ones, with the Earth's radius at 6367 km. Both are positive: disjoint trees give
         the better lower bound, and the likeliest cuts the better upper bound.
 
-        The cuts agree to within 1%. The trees agree less well, since the paper does not say which
-        of the used links a maximally disjoint tree takes again. Ours takes the most reliable.
+        The cuts agree to within 1%. The trees agree as well on three networks, and on the others
+        our advantage is 4% to 54% larger. The paper does not say which of the used links a
+        maximally disjoint tree takes again, and ours takes the least used.
         """
         rows: list[Row] = []
         for row, paper, G in self._networks("table_1", papers_radius=True, large=False):
@@ -109,7 +111,9 @@ class Silva2015(Paper):
 
     @figure("Fig. 1", "The upper bound, from the likeliest mincuts and from disjoint ones")
     def figure_1(self) -> Drawing:
-        """Drawn as 1 − R_U, so higher is better. The likeliest cuts are ahead, but not by much."""
+        """Drawn as 1 − R_U, so higher is better. The likeliest cuts are never behind. On newyork
+        their lead is in the eighth digit, and on pioro40 it grows to a third of 1 − R_U.
+        """
         picture, axes = footnoted(2)
         frames = []
         for ax, name in zip(
@@ -155,7 +159,9 @@ class Silva2015(Paper):
 
     @figure("Figs. 3 and 4", "The likeliest trees of newyork, by the share of links that they use")
     def figures_3_and_4(self) -> Drawing:
-        """The bound jumps when a tree brings a new link, and the products grow exponentially."""
+        """The bound rises in steps, with flats between them on which new links bring almost
+        nothing. The products grow about exponentially with the share of links.
+        """
         trees = self.pick(300, 20_000, 1_000_000)
         options = {**UNFILTERED, "trees": "sequential", "max_trees": trees, "max_cuts": 0}
         limit = max(self.time_budget, 1.0)
@@ -188,7 +194,7 @@ class Silva2015(Paper):
 
     @figure("Fig. 8", "The gap on the large networks, with a target of 1e-5")
     def figure_8(self) -> Drawing:
-        """The paper allows each run 3600 s, and has italia too."""
+        """Lower is better, and SB is lowest. The paper allows each run 3600 s, and has italia."""
         names = self.pick(["india35"], *[["pioro40", "germany50", "ta2", "india35"]] * 2)
         gaps = {
             starred(name): {m: b.gap for m, b in self._race(name, 1e-5).items()} for name in names
@@ -202,36 +208,37 @@ class Silva2015(Paper):
             )
         ax.axhline(1e-5, color="black", linestyle=":", label="target")
         ax.set_xticks(range(len(frame)), frame.index)
-        ax.set(ylabel="Gap $R_U - R_L$", ylim=(1e-6, 1))
+        ax.set(ylabel="Gap $R_U - R_L$", ylim=(min(1e-6, frame.min(axis=None) / 5), 1))
         ax.set_title(f"At most {self._short_budget:g} s a run", fontsize=10)
         ax.legend(frameon=False, ncols=4, loc="upper center")
         return picture, frame.reset_index()
 
     @figure("Fig. 9", "Time against the iteration")
     def figure_9(self) -> Drawing:
-        """Each iteration tries one tree. The paper's point is the slope: a BDD takes a tree in
-        faster than disjoint products do.
+        """Each iteration tries one tree. The paper finds a lower slope with a BDD than with
+        disjoint products. Here that is a small effect: the three keep together for some 200
+        iterations, and 2SDP ends at less than twice the time of the others. Each line is the
+        fastest of a few runs, by the processor's clock.
         """
         picture, [ax] = footnoted()
-        frames = []
-        for (name, b), dashes in zip(self._race("france", _GAP).items(), DASHES, strict=True):
-            trace = b.trace.iloc[1:].reindex(
-                columns=["trees_generated", "cuts_generated", "seconds"]
-            )
-            iteration = trace[["trees_generated", "cuts_generated"]].max(axis=1)
-            ax.plot(iteration, trace.seconds, dashes, label=name)
-            frames.append(
-                pd.DataFrame({"method": name, "iteration": iteration, "seconds": trace.seconds})
-            )
-        ax.set(xlabel="Iteration", ylabel="Time (s)", title=starred("france"))
+        G, frames = backbone("france"), []
+        for (name, method), dashes in zip(_METHODS.items(), DASHES, strict=True):
+            options = {"method": method, "gap": _GAP, "time_budget": self.time_budget}
+            runs = [seconds_by_iteration(G, **options) for _ in range(self.pick(1, 7, 21))]
+            best = min(runs, key=lambda run: (-run.iteration.max(), run.seconds.max()))
+            ax.plot(best.iteration, best.seconds, dashes, label=name)
+            frames.append(best.assign(method=name)[["method", "iteration", "seconds"]])
+        ax.set(xlabel="Iteration", ylabel="Processor time (s)", title=starred("france"))
         ax.legend(frameon=False)
         return picture, pd.concat(frames)
 
     @table("Table 3", "Bounds by ATRB-SB, to a gap of 1e-6")
     def table_3(self) -> list[Row]:
-        """With topohub's lengths, and rounded outwards. A run stops at the first step within the
-        gap, so two programs stop at different bounds, and both can be right. The paper allows
-        3600 s. "Topological" is the paper's own third stopping rule, steps 15 and 18.
+        """With topohub's lengths, which are not quite the paper's, and rounded outwards. A run
+        stops at the first step within the gap, so two programs stop at different bounds, and both
+        can be right. The paper allows 3600 s. "Topological" is the paper's own third stopping
+        rule, steps 15 and 18. It ends india35 at a gap of 8.1e-6, given the time, and at 6.8e-6
+        in the paper.
         """
         rows: list[Row] = []
         for row, paper, G in self._networks("table_3", large=False):
@@ -247,7 +254,8 @@ class Silva2015(Paper):
     @table("Table 3", "Its upper bounds again, with the Earth's radius at 6367 km")
     def table_3_radius(self) -> list[Row]:
         """A few mincuts all but settle the upper bound, so it shows the lengths more than the
-        program. With these lengths, 0.09% shorter, the differences above all but vanish.
+        program. With these lengths, 0.09% shorter, they come out as printed. ta2's differs
+        in the ninth digit.
         """
         rows: list[Row] = []
         limit = max(self._short_budget, 1.0)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import time
+from typing import Any
+
 import networkx as nx
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 import workbench as wb
+from workbench.model.collector import collector_paused
 from workbench.reproduce.drawing import MARKERS, canvas
 from workbench.reproduce.running import bounded
 
@@ -44,6 +48,19 @@ def disjoint_and_likeliest(G: nx.Graph) -> tuple[wb.Bounds, wb.Bounds]:
     """Bounds from all the disjoint trees and cuts, and from as many of the likeliest."""
     options = {**UNFILTERED, "max_trees": "disjoint", "max_cuts": "disjoint", "time_budget": 600}
     return bounded(G, cuts="disjoint", **options), bounded(G, trees="sequential", **options)
+
+
+def seconds_by_iteration(G: nx.Graph, **options: Any) -> pd.DataFrame:
+    """On this thread's own clock, since a run is shorter than the pauses of a busy computer."""
+    rows, started = [], time.thread_time()
+
+    def note(now: wb.Bounds) -> None:
+        iteration = max(now.details[f"{sets}_generated"] for sets in ("trees", "cuts"))
+        rows.append((iteration, time.thread_time() - started))
+
+    with collector_paused():
+        bounded(G, callback=note, **options)
+    return pd.DataFrame(rows, columns=["iteration", "seconds"])
 
 
 def plot_by_sets(

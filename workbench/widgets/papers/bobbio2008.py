@@ -29,7 +29,7 @@ class ServiceSteps(Trace):
     """The least length over the minpaths, or the least capacity over the mincuts."""
 
     height = 4.6
-    shares = (1.0, 1.8)
+    shares = (1.0, 1.4)
 
     def __init__(self, G: nx.Graph | None = None) -> None:
         self.weight = dropdown("Measure", {"distance": "length", "flow": "capacity"})

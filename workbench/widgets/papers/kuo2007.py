@@ -39,23 +39,24 @@ class KuoSteps(Trace):
             alone = [bdd.up(link) for link in range(problem.link_count)]
             expansion = _Watched(run, with_ends if entangled else alone)
             works = expansion.decompose(int(problem.terminals[0]), (1 << problem.node_count) - 1)
+            frames = expansion.frames
             links = [] if entangled else [c for c in bdd.order if c < problem.link_count]
             for link in reversed(links):
                 works = compose(bdd, works, link, with_ends[link])
-                parts = sketch_function(bdd, with_ends[link], run.network).levels[2:].tolist()
-                substitute = [bdd.order[level] for level in parts]
+                substitute = _factors(run, with_ends[link])
                 text = (
                     f"Composition: {run.names([link])} is replaced by "
                     f"{run.names(substitute, ' ∧ ')}. With the nodes brought in so far, the "
                     f"probability is {told(run.odds(works))}."
                 )
-                expansion.add(text, works, "The BDD", {"highlight": run.labels(substitute)})
+                view = {"The BDD": sketch_function(bdd, works, run.network).plot}
+                frames.append(Frame(text, view, {"highlight": run.labels(substitute)}))
             works = bdd.both(works, terminals_up(bdd, problem))
             odds = run.odds(works)
             text = f"Source and sink must be up too. The root's value is R = {told(odds)}."
             picture = sketch_function(bdd, works, run.network, lambda f: run.odds(f).up)
-            views = expansion.views(-1) | {"The BDD, evaluated": picture.plot}
-            return [*expansion.frames, Frame(text, views, {}, (odds.up, odds.up))]
+            view = {"The BDD, evaluated": picture.plot}
+            return [*frames, Frame(text, view, {}, (odds.up, odds.up))]
 
 
 class _Watched(EdgeExpansion):
@@ -77,30 +78,36 @@ class _Watched(EdgeExpansion):
         name = f"F({run.node(source)}; {self._nodes(kept & ~(1 << source))})"
         known, line = (source, kept) in self.hash_table, len(self._outline)
         self._outline.append("│ " * self._depth + name + " again" * known)
-        gone = [run.problem.link_count + v for v in range(run.problem.node_count) if ~kept >> v & 1]
-        ends = run.labels(run.problem.link_count + v for v in (source, self._sink))
-        marks = {"terminals": ends, "failed": run.labels(gone)}
+        marks = self._marks(source, kept)
         dropped = self._nodes(vertices & ~kept)
         text = f"The source is at {run.node(source)}. "
         text += f"No simple path to the sink passes {dropped}, so that is dropped. " * bool(dropped)
         if known:
             text += f"This subgraph is in the hash table, so {name} is not expanded again."
         else:
-            self.add(f"{text}{name} = {self._terms(source, kept)}.", None, "", marks, line)
+            self._add(f"{text}{name} = {self._terms(source, kept)}.", None, "", marks, line)
             text = f"All its terms are known, so {name} goes into the hash table."
         self._depth += 1
         result = super().decompose(source, vertices)
         self._depth -= 1
-        self.add(text, result, f"The BDD of {name}", marks, line)
+        self._add(text, result, f"The BDD of {name}", marks, line)
         return result
 
-    def add(self, text: str, f: Function | None, title: str, marks: dict, line: int = -1) -> None:
+    def _add(self, text: str, f: Function | None, title: str, marks: dict, line: int) -> None:
         run = self._run
         view = Axes.set_axis_off if f is None else sketch_function(run.bdd, f, run.network).plot
-        self.frames.append(Frame(text, self.views(line) | {title: view}, marks))
+        outline = partial(_plot_outline, tuple(self._outline), line)
+        self.frames.append(Frame(text, {"The subgraphs met": outline, title: view}, marks))
 
-    def views(self, line: int) -> dict:
-        return {"The subgraphs met": partial(_plot_outline, tuple(self._outline), line)}
+    def _marks(self, source: int, kept: int) -> dict:
+        """What lies outside the subgraph is crossed out."""
+        run, problem = self._run, self._run.problem
+        inside, first = list(members(kept)), problem.link_count
+        ends = zip(problem.tails.tolist(), problem.heads.tolist(), strict=True)
+        gone = [link for link, (u, v) in enumerate(ends) if u not in inside or v not in inside]
+        gone += [first + v for v in range(problem.node_count) if v not in inside]
+        terminals = run.labels([first + source, first + self._sink])
+        return {"terminals": terminals, "failed": run.labels(gone)}
 
     def _nodes(self, vertices: int) -> str:
         return " ".join(map(self._run.node, members(vertices)))
@@ -109,15 +116,21 @@ class _Watched(EdgeExpansion):
         run, terms = self._run, []
         for link, _, head in self._leaving[source]:
             if kept >> head & 1:
-                levels = sketch_function(run.bdd, self._links[link], run.network).levels[2:]
                 onward = f" ∧ F({run.node(head)}; …)" * (head != self._sink)
-                terms.append(f"({run.names((run.bdd.order[i] for i in levels), ' ∧ ')}{onward})")
-        return " ∨ ".join(terms) or "0"
+                terms.append(run.names(_factors(run, self._links[link]), " ∧ ") + onward)
+        return " ∨ ".join(f"({t})" if len(terms) > 1 and "∧" in t else t for t in terms) or "0"
+
+
+def _factors(run: Run, product: Function) -> list[int]:
+    """The components of an AND of components."""
+    if run.bdd.is_constant(product):
+        return []
+    return [run.bdd.top(product), *_factors(run, run.bdd.branches(product)[1])]
 
 
 def _plot_outline(lines: Sequence[str], current: int, ax: Axes) -> None:
     """The edge expansion diagram as an indented list: of a long one, the part around `current`."""
-    first = max(0, (current if current >= 0 else len(lines) - 1) - _LINES + 1)
+    first = max(0, current - _LINES + 1)
     for i, line in list(enumerate(lines))[first : first + _LINES]:
         ground = {"facecolor": style.ORANGE, "alpha": 0.35, "linewidth": 0, "pad": 2}
         ax.text(

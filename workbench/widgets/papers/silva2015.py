@@ -20,6 +20,7 @@ from workbench.papers.silva2015.tree_cut_bounds import VARIANTS, require_all_ter
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.precise_probability import members
 from workbench.plots import style
+from workbench.reproduce.comparison import bound
 from workbench.reproduce.silva_runs import backbone
 from workbench.widgets.lessons.panel import dropdown
 from workbench.widgets.papers.trace import Frame, Trace, told
@@ -96,8 +97,9 @@ def _account(kind: str, kept: bool, step: Step) -> str:
 
 
 def _between(step: Step) -> str:
-    lower, upper = step.unreliability
-    return f"The unreliability lies between {lower:.5g} and {upper:.5g}."
+    lower = bound(step.unreliability.lower, upper=False, digits=5, style="g")
+    upper = bound(step.unreliability.upper, upper=True, digits=5, style="g")
+    return f"The unreliability lies between {lower.text} and {upper.text}."
 
 
 def _plot_bounds(history: list[Interval], exact: float, done: int, ax: Axes) -> None:
@@ -122,5 +124,5 @@ def _wheel() -> nx.Graph:
     nx.set_node_attributes(G, dict(zip("abcdxhy", places, strict=True)), "pos")
     for number, (*_, data) in enumerate(G.edges(data=True)):
         data["p"] = (95 - number) / 100
-    G.edges["c", "y"]["p"] = 0.9999
+    nx.set_edge_attributes(G, {("c", "y"): 0.9999, ("d", "x"): 0.98, ("x", "a"): 0.98}, "p")
     return G
