@@ -95,6 +95,7 @@ def test_garr_is_a_stand_in_with_no_verdicts():
     for table in tables:
         assert table.caption.standing == "stand-in"
         assert not table.verdicts(True) + table.verdicts(False)
+        assert "difference" not in table.text.columns.get_level_values(1)
     for table in tables[1:]:
         assert table.frame["probability", "ours"].sum() == pytest.approx(1, abs=1e-12)
     first = tables[0].frame["value", "ours"]
@@ -140,7 +141,9 @@ def test_beccutis_bounds_overlap_the_engines():
 
 def test_silvas_table_1_has_the_printed_signs_and_cuts(standard):
     trees, cuts = zip(*(list(row.values())[1:] for row in Silva2015().table_1().rows), strict=True)
-    assert all(cell.ours.value > 0 for cell in trees if cell.ours)
+    ratios = [cell.ours.value / float(cell.printed) for cell in trees if cell.ours]
+    assert sum(abs(ratio - 1) < 0.01 for ratio in ratios) == 3
+    assert min(ratios) > 0.99 and max(ratios) < 1.54
     found = [cell for cell in cuts if cell.ours]
     assert len(found) == 11
     printed = [float(cell.printed) for cell in found]

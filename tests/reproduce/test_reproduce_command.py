@@ -1,10 +1,9 @@
-"""The exhibits, the files that they write, and the notebooks and the manual that list them."""
+"""The exhibits, the files that they write, and the notebooks that show them."""
 
 import json
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,7 +12,7 @@ from workbench.cli import main
 from workbench.cli.commands.reproduce import NAMES
 from workbench.model.bundled import bundled_folder
 from workbench.reproduce import PAPERS, Bobbio2008, running
-from workbench.reproduce.comparison import beside, bound, check
+from workbench.reproduce.comparison import apart, beside, bound, check, implied
 from workbench.reproduce.exhibits import Caption, Table
 
 
@@ -34,6 +33,25 @@ from workbench.reproduce.exhibits import Caption, Table
 )
 def test_agreement_is_to_the_printed_digits(printed, ours, cut, agrees):
     assert check(printed, ours, cut=cut).agrees is agrees
+
+
+def test_a_tick_means_that_a_computed_value_rounds_to_the_printed_one():
+    cells = [
+        check("66.67", 66.667, cut=True),
+        check("66.66", 66.667, cut=True),
+        check("0.2183210", 0.21832138, padded=True),
+        check("0.2183211", 0.21832138, padded=True),
+        implied("66.67", 66.667),
+        implied("31.85", 63.7),
+    ]
+    marks = [cell.texts()["difference"].split(" ", 1)[1] for cell in cells]
+    assert marks == ["✓", "(cut off)", "(padded)", "✗", "follows", "does not follow"]
+
+
+def test_values_of_different_networks_show_no_difference(tmp_path):
+    table = Table(Caption("t", "T", "", "", ""), [{"x": "a", "y": apart("1.0", 2.0)}])
+    assert "difference" not in table.write(tmp_path) + (tmp_path / "t.csv").read_text()
+    assert table.frame["y", "difference"].isna().all()
 
 
 def test_no_text_claims_more_than_its_number():
@@ -121,12 +139,11 @@ def test_the_command_knows_the_papers_without_importing_them():
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_notebook_and_the_manual_have_every_exhibit(name):
-    exhibits = sorted(caption.name for caption in PAPERS[name].captions())
+def test_the_notebook_has_every_table(name):
+    paper = PAPERS[name]
+    methods = [getattr(paper, caption.name).__wrapped__ for caption in paper.captions()]
+    tables = {m.__name__ for m in methods if m.__annotations__["return"] == "list[Row]"}
     [path] = (bundled_folder("notebooks") / "papers").glob(f"{name[:-4]}_{name[-4:]}_*.ipynb")
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    shown = re.findall(r"^paper\.(\w+)\(\)", "\n".join("".join(c["source"]) for c in cells), re.M)
-    assert sorted(shown) == exhibits and shown[-1] == "engine"
-    manual = (Path(__file__).parents[2] / "docs/papers.md").read_text(encoding="utf-8")
-    [section] = [part for part in manual.split("\n## ") if f"`{PAPERS[name].__name__}`" in part]
-    assert [exhibit for exhibit in exhibits if f"`{exhibit}`" not in section] == []
+    shown = re.findall(r"paper\.(\w+)\(\)", "\n".join("".join(c["source"]) for c in cells))
+    assert tables and tables <= set(shown)

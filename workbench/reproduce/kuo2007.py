@@ -103,7 +103,7 @@ class Kuo2007(Paper):
 
     @figure("Fig. 5", "The benchmark networks that could be identified")
     def figure_5(self) -> Drawing:
-        """Squares are terminals. Network 9 is a ladder of 20 rungs. Network 10, not drawn, has 100."""
+        """Squares are terminals. Network 9 is a ladder of 20 rungs, and 10 (not drawn) of 100."""
         picture, axes = canvas(4, 3, (10.0, 6.6))
         numbers = "1", "2", "3", "5", "11", "12", "13", "15", "6", "7", "8", "9"
         for ax, number in zip(axes, numbers, strict=True):

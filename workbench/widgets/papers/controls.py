@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import inspect
+import textwrap
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from numbers import Integral, Real
@@ -14,6 +15,7 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 from workbench.answers.figures import render
+from workbench.answers.task import Task
 from workbench.io.catalog import load
 from workbench.model.errors import InputError, TooLargeError, WorkbenchError, did_you_mean
 from workbench.plots import style
@@ -24,7 +26,7 @@ from workbench.widgets.stills import Stills
 from workbench.widgets.worker import LOCK, Job, Worker
 
 _AXES = ("ax", "left", "middle", "right")
-_INCHES, _PIXELS = 8.6, 860
+_INCHES, _PIXELS, _LINE = 8.6, 860, 115
 _QUICK_SECONDS = 0.2
 
 
@@ -32,7 +34,7 @@ def vary(draw: Callable[..., str | None], *, height: float = 3.6, **choices: Any
     """Show the figure that `draw` makes, under a control for each of its arguments.
 
     The first figure is made at once. After each change `draw` runs in the background, where a
-    newer change or the Stop button ends it.
+    newer change or the Stop button ends it. With WORKBENCH_QUICK=1, a `time_budget` starts short.
 
     Parameters
     ----------
@@ -82,7 +84,7 @@ class Varied(widgets.VBox):
         self.message = widgets.HTML(layout={"min_height": "2em", "max_width": f"{_PIXELS}px"})
         self.picture = widgets.Image(layout={"width": f"{_PIXELS}px", "max_width": "100%"})
         self.picture.layout.object_fit = "contain"
-        self.children = [row(*self.controls.values(), self.stop), self.picture, self.message]
+        self.children = [row(*self.controls.values(), self.stop), self.message, self.picture]
         self._stills = Stills(f"The figure of {getattr(draw, '__name__', 'a function')}", _PIXELS)
         self._offering = False
         self._offer_ends()
@@ -139,10 +141,13 @@ class Varied(widgets.VBox):
 
         def draw(figure: Figure) -> None:
             axes = map(style.axes, figure.subplots(1, len(self._axes), squeeze=False).flat)
-            said.append(self._draw(**dict(zip(self._axes, axes, strict=True)), **arguments))
+            text = self._draw(**dict(zip(self._axes, axes, strict=True)), **arguments)
+            said.append(text if isinstance(text, str) else "")
+            if said[-1]:  # in the picture, so that a saved notebook keeps it
+                figure.supxlabel(style.literal(textwrap.fill(said[-1], _LINE)), fontsize=9.5)
 
-        png = render(draw, self._height, width=_INCHES)
-        return png, said[0] if isinstance(said[0], str) else ""
+        png = Task().patiently(partial(render, draw, self._height, width=_INCHES))
+        return png, said[-1]
 
     def _stop(self) -> None:
         with LOCK:
@@ -157,7 +162,8 @@ class Varied(widgets.VBox):
         """With no picture the old one is hidden, since it no longer fits the controls."""
         self.text = text
         self.stop.disabled = not running
-        self.message.value = f"<div class='tex2jax_ignore mathjax_ignore'>{html.escape(text)}</div>"
+        notice = "" if png else html.escape(text)
+        self.message.value = f"<div class='tex2jax_ignore mathjax_ignore'>{notice}</div>"
         self.picture.layout.visibility = "visible" if png else "hidden"
         if png:
             self.picture.value = png
