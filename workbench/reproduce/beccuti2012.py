@@ -142,7 +142,7 @@ class Beccuti2012(Paper):
             rows.append({
                 "network": name,
                 "unreliability": apart(paper["exact"], exact and Shown(exact, f"{exact:.5e}")),
-                "seconds": _in_seconds(paper["exact_time"], b and b.seconds),
+                "seconds": _in_seconds(paper["exact_time"], b.seconds if b else None),
             })  # fmt: skip
         return rows
 

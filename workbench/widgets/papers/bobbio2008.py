@@ -47,8 +47,9 @@ class ServiceSteps(Trace):
             raise InputError(f"This trace needs one number as the {weight!r} of every link.")
         with self.running() as run:
             find = wb.distance_distribution if weight == "length" else wb.flow_distribution
+            source, sink = self.terminals
             result = find(
-                G, *self.terminals, weight, self.p.value, node_p=1, threshold=self.threshold.value,
+                G, source, sink, weight, self.p.value, node_p=1, threshold=self.threshold.value,
                 method="bobbio", order=self.link_order, time_budget=run.bdd.budget.remaining,
             )  # fmt: skip
             frames = _set_by_set(run, weight)
