@@ -42,7 +42,7 @@ def tree_chances(problem: Problem, nodes: Ints, rival: float, budget: Budget) ->
         return None
     passes = joined.specification.pair_cost + _PAIRS_PER_ROW * k
     search = TreeSearch(joined.specification.outline)
-    search.improve(budget, passes, rival / passes)
+    search.improve(budget, passes / 4, rival / passes)
     tree = search.tree()
     if tree is None or tree.cost * passes > rival:
         return None

@@ -23,14 +23,13 @@ from workbench.engine.joins.leaves import (
     FATE_SHIFT,
     KEPT,
     LEFT,
-    NO_KEYS,
     RIGHT,
     SLOTS,
     Layout,
     LeafRows,
     Leaves,
 )
-from workbench.engine.joins.pairing import FEW, FEW_END, MANY, MANY_END, TILE_LENGTH
+from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END, TILE_LENGTH
 from workbench.engine.planning.tree_cost import (
     MESHED_STATES,
     UNIT,
@@ -75,7 +74,7 @@ class Connections:
         self.leaves = rows = LeafRows.of(leaves)
         self._terminals, marks = rows.terminals(vertex_count, idle), rows.marks(vertex_count)
         rare = np.zeros(vertex_count, np.bool_) if rare is None else rare
-        self._kinds, self._has_marks = (marks > 0) * _MARKED | rare * _RARE, bool(marks.any())
+        self._kinds, self.has_marks = (marks > 0) * _MARKED | rare * _RARE, bool(marks.any())
         terminals = np.count_nonzero(self._terminals)
         flagged = int(terminals < np.count_nonzero(rows.degrees(vertex_count)))
         ending = (terminals, FAILS) if source is None else (-1, _DROP)
@@ -93,8 +92,6 @@ class Connections:
         return (self._fields[_WORD, np.maximum(layout.counts[:, KEPT] - 1, 0)] + 1).tolist()
 
     def keys(self, layout: Layout, join: int, side: int, states: States) -> Ints:
-        if not self._has_marks:
-            return NO_KEYS
         return _keys(*layout[:3], join, side, self._kinds, self._rules, self._fields, states)
 
     def combine(
@@ -255,8 +252,9 @@ def _combine(
     base, planes, spare = room[:size], room[size : 2 * size], room[2 * size :]
     given, fates, holders, closed = spare[3], spare[4], spare[5], spare[6]
     packed, words = np.empty(TILE_LENGTH, dtype=np.uint64), U(out.shape[1])
-    flat, at = out.reshape(-1), U(0)
+    flat = out.reshape(-1)
     for tile in range(len(tiles)):
+        at = U(tiles[tile, FIRST] - tiles[0, FIRST])
         first, count = tiles[tile, MANY], U(tiles[tile, MANY_END] - tiles[tile, MANY])
         if not tile or first != tiles[tile - 1, MANY]:
             _spread(many, first, count, own, rules, fields, base, fates)

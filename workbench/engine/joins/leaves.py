@@ -19,7 +19,6 @@ from workbench.model.problem import Flags, Floats, Ints
 FATE_SHIFT = np.uint64(62)
 DROPPED = np.uint64(2**64 - 1)
 LEFT, RIGHT = 1, 2
-NO_KEYS = np.empty(0, dtype=np.int64)
 #: The columns of `Layout.counts`.
 SLOTS, KEPT, ENTERED = range(3)
 
@@ -118,6 +117,7 @@ class Joinable(Protocol):
 
     outline: Outline
     leaves: LeafRows
+    has_marks: bool
     #: The time of a pair, as a multiple of that for plain partitions.
     pair_cost: float
 
@@ -128,7 +128,7 @@ class Joinable(Protocol):
         """For each join, how many words its states have."""
 
     def keys(self, layout: Layout, join: int, side: int, states: States) -> Ints:
-        """Only rows with equal keys can pair. An empty array says that all can."""
+        """If there are marks, only rows with equal keys pair. An empty array says that all can."""
 
     def combine(
         self,

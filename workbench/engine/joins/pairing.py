@@ -6,11 +6,13 @@ the smaller. Its pairs are numbered from FIRST to END, and the larger table's ro
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from workbench.engine.planning.tree_cost import Numbers
 from workbench.engine.runtime.compile import kernel
-from workbench.model.problem import Ints
+from workbench.model.problem import Floats, Ints
 
 U = np.uint64
 
@@ -55,23 +57,50 @@ def match(many: Ints, few: Ints, many_rows: Numbers, few_rows: Numbers) -> Ints:
 
 
 @kernel
-def tile(starts: Ints) -> Ints:
-    """The tiles of the groups of rows that begin at `starts`."""
+def tile(starts: Ints, ends: Ints) -> Ints:
+    """The tiles of groups that have the rows from `starts` to `ends` of the two tables."""
     count = 0
-    for group in range(len(starts) - 1):
-        many, few = starts[group + 1, 0] - starts[group, 0], starts[group + 1, 1] - starts[group, 1]
+    for group in range(len(starts)):
+        many, few = ends[group, 0] - starts[group, 0], ends[group, 1] - starts[group, 1]
         count += -(-many // TILE_LENGTH) * -(-few // _TILE_DEPTH)
     tiles, at, pairs = np.empty((count, 6), dtype=np.int64), 0, 0
-    for group in range(len(starts) - 1):
-        for many in range(starts[group, 0], starts[group + 1, 0], TILE_LENGTH):
-            many_end = min(many + TILE_LENGTH, starts[group + 1, 0])
-            for few in range(starts[group, 1], starts[group + 1, 1], _TILE_DEPTH):
-                few_end = min(few + _TILE_DEPTH, starts[group + 1, 1])
+    for group in range(len(starts)):
+        for many in range(starts[group, 0], ends[group, 0], TILE_LENGTH):
+            many_end = min(many + TILE_LENGTH, ends[group, 0])
+            for few in range(starts[group, 1], ends[group, 1], _TILE_DEPTH):
+                few_end = min(few + _TILE_DEPTH, ends[group, 1])
                 tiles[at, MANY], tiles[at, MANY_END], tiles[at, FIRST] = many, many_end, pairs
                 pairs += (many_end - many) * (few_end - few)
                 tiles[at, FEW], tiles[at, FEW_END], tiles[at, END] = few, few_end, pairs
                 at += 1
     return tiles
+
+
+def two_branches(count: int) -> Ints:
+    """Tiles for a smaller table of two rows, whose pairs are numbered as a sweep's children are."""
+    many, few = np.divmod(np.arange(2 * -(-count // TILE_LENGTH)), 2)
+    many *= TILE_LENGTH
+    ends = np.minimum(many + TILE_LENGTH, count)
+    return np.column_stack((many, ends, few, few + 1, few * count + many, few * count + ends))
+
+
+def likeliest_first(weights: Floats) -> Ints:
+    """To within a quarter, by the leading bits, which NumPy sorts in linear time."""
+    return np.argsort(~(weights.view(np.uint64) >> U(50)).astype(np.uint16), kind="stable")
+
+
+def likely_tiles(many: Floats, few: Floats, floor: float) -> tuple[Ints, float]:
+    """The tiles with a pair likelier than `floor`, and the probability of the pairs left out.
+
+    Both tables have their likeliest rows first.
+    """
+    starts = np.arange(0, len(many), TILE_LENGTH)
+    with np.errstate(divide="ignore", over="ignore"):
+        least = floor / np.maximum.reduceat(many, starts)
+    depths = len(few) - np.searchsorted(np.maximum.accumulate(few[::-1]), least)
+    lost = math.fsum(np.add.reduceat(many, starts) * np.append(few[::-1].cumsum()[::-1], 0)[depths])
+    ends = np.column_stack((np.minimum(starts + TILE_LENGTH, len(many)), depths))
+    return tile(np.column_stack((starts, np.zeros_like(starts))), ends), lost
 
 
 def pair_count(tiles: Ints) -> int:

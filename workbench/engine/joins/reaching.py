@@ -21,14 +21,13 @@ from workbench.engine.joins.leaves import (
     FATE_SHIFT,
     KEPT,
     LEFT,
-    NO_KEYS,
     RIGHT,
     SLOTS,
     Layout,
     LeafRows,
     Leaves,
 )
-from workbench.engine.joins.pairing import FEW, FEW_END, MANY, MANY_END
+from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END
 from workbench.engine.planning.tree_cost import UNIT, WIDEST_RIM, Numbers, Outline, states_by_bulk
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.compile import helper, kernel
@@ -82,7 +81,7 @@ class Reaching:
         shares = np.bincount(tails, two_way, vertex_count) / np.maximum(self._degrees[:, _OUT], 1)
         bulk = (UNIT * (0.6 + 0.4 * shares)).astype(np.int64)
         bulk[source] = UNIT // 2
-        self._has_marks = bool((rows.labels < 0).any())
+        self.has_marks = bool((rows.labels < 0).any())
         self.outline: Outline = rows.outline(self._terminals, bulk, self._rare, source, _STATES)
 
     def start(self, tree: Tree) -> tuple[Layout, States]:
@@ -106,8 +105,6 @@ class Reaching:
         return list(map(_words, kept.tolist(), sets.tolist()))
 
     def keys(self, layout: Layout, join: int, side: int, states: States) -> Ints:
-        if not self._has_marks:
-            return NO_KEYS
         return _keys(layout.sides[join, : layout.counts[join, SLOTS]], side, states)
 
     def combine(
@@ -304,10 +301,11 @@ def _combine(
     tiles: Ints,
     out: States,
 ) -> None:
-    size, rim, at = len(sides), (1 << kept) - 1, 0
+    size, rim = len(sides), (1 << kept) - 1
     reach = np.empty(size + 1, dtype=np.int64)
     for tile in range(len(tiles)):
         first, first_few = tiles[tile, MANY], tiles[tile, FEW]
+        at = tiles[tile, FIRST] - tiles[0, FIRST]
         mine = _spread(many, first, tiles[tile, MANY_END], sides, side)
         theirs = _spread(few, first_few, tiles[tile, FEW_END], sides, LEFT + RIGHT - side)
         needs = np.empty(mine.shape[1] + theirs.shape[1], dtype=np.int64)

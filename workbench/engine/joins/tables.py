@@ -14,10 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.joins import hashing
+from workbench.engine.joins.chains import Chain
 from workbench.engine.joins.hashing import BUCKETS, SHARDS
 from workbench.engine.joins.leaves import FATE_SHIFT, LEFT, RIGHT, Joinable
 from workbench.engine.joins.pairing import (
     FIRST,
+    likeliest_first,
+    likely_tiles,
     match,
     pages,
     pair_count,
@@ -26,6 +29,7 @@ from workbench.engine.joins.pairing import (
 from workbench.engine.planning.tree_cost import Numbers
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.threads import share
+from workbench.engine.sweep.levels import Sweep
 from workbench.engine.sweep.merging import shape_of
 from workbench.engine.sweep.specification import FAILS, WORKS, States
 from workbench.model.budget import Budget, format_bytes
@@ -35,6 +39,9 @@ from workbench.model.problem import Floats, Ints
 _FEW_PAIRS = 1 << 16
 _PAGE_PAIRS = 1 << 16
 _PAGES_PER_ROUND = 16
+_ROOMY_ROWS = 1 << 19
+_CHAIN_ROWS = 1 << 14
+_FROM_THE_START = np.zeros((1, 2), dtype=np.int64)
 _FULLEST, _LEAST_CAPACITY = 0.6, 256
 _MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
 #: A table's states, those of the table it is made from, and the shards between them.
@@ -55,7 +62,7 @@ class Table(NamedTuple):
     def bytes(self) -> int:
         return self.states.nbytes + self.weights.nbytes
 
-    def take(self, rows: Numbers) -> Table:
+    def take(self, rows: Numbers | Ints) -> Table:
         weights = self.weights.take(rows) if len(self.weights) else self.weights
         return Table(self.states.take(rows, axis=0), weights)
 
@@ -83,19 +90,29 @@ def forecast_bytes(tree: Tree, recording: bool, power: float = 1.0) -> float:
 
 
 class Joiner:
-    """`run` makes the tables in turn. With no `weights` for the leaves' rows, it fills `joins`."""
+    """`run` makes the tables in turn. With no `weights` for the leaves' rows, it fills `joins`.
+
+    With a `floor`, large joins with no marks leave out most pairs that are less likely than that.
+    The root then lacks no more probability than the sum of `lost`.
+    """
 
     def __init__(
-        self, specification: Joinable, tree: Tree, weights: Floats | None, budget: Budget
+        self,
+        specification: Joinable,
+        tree: Tree,
+        weights: Floats | None,
+        budget: Budget,
+        floor: float = 0.0,
     ) -> None:
-        self.specification, self.tree, self.budget = specification, tree, budget
+        self.specification, self.tree, self.budget, self.floor = specification, tree, budget, floor
         self.joins: list[Join] = []
+        self.lost: list[float] = []
         self.pairs = self.size = self.peak_size = 0
         self._recording = weights is None
         self._refuse_if_hopeless(_HOPEFUL_POWER)
         self._layout, states = specification.start(tree)
         self._leaves = Table(states, _NO_WEIGHTS if weights is None else weights)
-        self._starts = specification.leaves.starts.tolist()
+        self._starts, self._children = specification.leaves.starts.tolist(), tree.children.tolist()
         self._words = specification.words(self._layout)
         self._done = np.append(0.0, tree.work.cumsum()) / tree.pairs
         self._waiting: dict[int, Table] = {}
@@ -104,13 +121,62 @@ class Joiner:
 
     def run(self) -> Table:
         """The root's table."""
-        for join, (left, right) in enumerate(self.tree.children.tolist()):
+        join, leaves = 0, self.tree.leaf_count
+        chains = not (self._recording or self.floor or self.specification.has_marks)
+        while True:
             self.budget.check()
-            table = self._waiting[self.tree.leaf_count + join] = self._join(join, left, right)
+            table, count = self._join(join), 1
+            while True:
+                self.size += len(table.states)
+                self.peak_size = max(self.peak_size, len(table.states))
+                join += count
+                count = chains and len(table.states) >= _CHAIN_ROWS and self._links_ahead(join)
+                if not count:
+                    break
+                table = self._sweep(table, join, count)
+            if join == len(self._children):
+                return table
+            self._waiting[leaves + join - 1] = table
             self._held += table.bytes
-            self.size += len(table.states)
-            self.peak_size = max(self.peak_size, len(table.states))
-        return table
+
+    def _links_ahead(self, first: int) -> int:
+        """How many joins in a row add a table of two rows to the one made just before."""
+        for join in range(first, len(self._children)):
+            other, latest = sorted(self._children[join])
+            if latest != self.tree.leaf_count + join - 1:
+                return join - first
+            rows = len(self._waiting[other].states) if other in self._waiting else 0
+            if (rows or self._starts[other + 1] - self._starts[other]) != 2:
+                return join - first
+        return len(self._children) - first
+
+    def _sweep(self, table: Table, first: int, count: int) -> Table:
+        children = self._children[first : first + count]
+        sides = [LEFT if left > right else RIGHT for left, right in children]
+        links = [self._table(min(pair)) for pair in children]
+        chain = Chain(
+            self.specification, self._layout, np.arange(first, first + count), sides,
+            [link.states for link in links], self._words,
+        )  # fmt: skip
+        levels = Sweep(chain, self.budget.part(), forecast=False)
+        levels.held = self._held + table.bytes + self._records.nbytes
+        levels.replace(*table)
+        for join, link in enumerate(links, first):
+            self.budget.progress(float(self._done[join]))
+            levels.advance(*link.weights[::-1].tolist())
+        self.pairs, self.size = (
+            self.pairs + 2 * levels.size,
+            self.size + levels.size - len(table.states),
+        )
+        self.peak_size = max(self.peak_size, levels.peak_size)
+        states, weights = levels.open_states()
+        decided = np.zeros((2, states.shape[1]), dtype=np.uint64)
+        decided[:, 0] = np.array([FAILS, WORKS], dtype=np.uint64) << FATE_SHIFT
+        sums = np.array([levels.failed, levels.worked])
+        del levels
+        return Table(
+            np.concatenate((states, decided[sums > 0])), np.append(weights, sums[sums > 0])
+        )
 
     def _table(self, number: int) -> Table:
         if number in self._waiting:
@@ -119,20 +185,28 @@ class Joiner:
         rows = slice(self._starts[number], self._starts[number + 1])
         return Table(self._leaves.states[rows], self._leaves.weights[rows])
 
-    def _join(self, join: int, left: int, right: int) -> Table:
+    def _join(self, join: int) -> Table:
+        left, right = self._children[join]
         many, few, side = self._table(left), self._table(right), LEFT
         if len(many.states) < len(few.states):
             many, few, left, right, side = few, many, right, left, RIGHT
-        keys = self.specification.keys(self._layout, join, side, many.states)
+        keys, rows = _NO_NUMBERS, (_NO_NUMBERS, _NO_NUMBERS)
+        if self.specification.has_marks:
+            keys = self.specification.keys(self._layout, join, side, many.states)
         if len(keys):
             self.budget.reserve(self._held + 2 * (many.bytes + few.bytes) + 48 * len(keys))
             rows = np.empty(len(keys), np.int32), np.empty(len(few.states), np.int32)
             others = self.specification.keys(self._layout, join, LEFT + RIGHT - side, few.states)
-            tiles = tile(match(keys, others, *rows))
+            starts = match(keys, others, *rows)
+            tiles = tile(starts[:-1], starts[1:])
             many, few = many.take(rows[0]), few.take(rows[1])
+        elif self.floor and len(many.states) * len(few.states) > _FEW_PAIRS:
+            self.budget.reserve(self._held + 3 * (many.bytes + few.bytes))
+            many, few = (table.take(likeliest_first(table.weights)) for table in (many, few))
+            tiles, lost = likely_tiles(many.weights, few.weights, self.floor)
+            self.lost.append(lost)
         else:
-            rows = _NO_NUMBERS, _NO_NUMBERS
-            tiles = tile(np.array(((0, 0), (len(many.states), len(few.states)))))
+            tiles = tile(_FROM_THE_START, np.array([(len(many.states), len(few.states))]))
         pairs, words = pair_count(tiles), self._words[join]
         self.pairs += pairs
         targets = _NO_NUMBERS
@@ -207,7 +281,7 @@ class Joiner:
 
     def _refuse_if_hopeless(self, power: float) -> None:
         size = forecast_bytes(self.tree, self._recording, power) / _FORECAST_MARGIN
-        if size > 1 << 24 and size > self.budget.memory_limit:
+        if not self.floor and size > 1 << 24 and size > self.budget.memory_limit:
             raise OutOfMemory(
                 f"{self.budget.task} is out of reach: the narrowest tree found has "
                 f"{self.tree.width} nodes on its frontier, and the states would outgrow the "
@@ -229,7 +303,9 @@ class _Shards:
             budget,
         )
         self.counts = [0] * BUCKETS
-        self.capacities = [int(guess / (SHARDS * _FULLEST)) + _LEAST_CAPACITY] * SHARDS
+        # Where the table fits the cache anyway, more room saves mispredicted collisions.
+        room = max(guess / _FULLEST, min(4 * guess, _ROOMY_ROWS))
+        self.capacities = [int(room / SHARDS) + _LEAST_CAPACITY] * SHARDS
         self.decided: list[tuple[float, float]] = []
         self._reserve(0)
         self.tables = [np.zeros(size * (words + 1), dtype=np.uint64) for size in self.capacities]
