@@ -15,12 +15,13 @@ from oracle import exhaustive, random_case, third_party
 import workbench as wb
 from workbench.analysis.explaining.structure import Structure
 from workbench.engine.exact.circuits import Circuit, plan_model
-from workbench.engine.exact.plans import Branching, Line, only, plan
+from workbench.engine.exact.plans import Branching, Line, only, outcome_of, plan
 from workbench.engine.joins import connections, tables
 from workbench.engine.joins.connections import Connections
 from workbench.engine.joins.leaves import Leaves
 from workbench.engine.joins.recording import record
 from workbench.engine.planning.trees import plan_tree
+from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import Cancelled
 from workbench.model.network import Network
@@ -125,6 +126,52 @@ def test_large_joins_agree_with_the_sweep(directed, node_failures, kind, tiny_pa
                     table, both(wb.reliability(G, terminals, risk_groups=groups))
                 )
         assert results["tree"] == close(results["line"], 1e-10)
+
+
+@pytest.mark.parametrize("q", [0.2, 0.01, 1e-9])
+@pytest.mark.parametrize("terminals", [None, [(0, 0), (7, 7)], [(0, 1), (4, 4), (7, 2)]])
+def test_trimming_stays_below_round_off(terminals, q, monkeypatch):
+    G, runs, run = nx.grid_2d_graph(8, 8), [], tables.Joiner.run
+    monkeypatch.setattr(tables, "_PAIRS_WORTH_TRIMMING", 100)
+    monkeypatch.setattr(tables.Joiner, "run", lambda self: runs.append(self) or run(self))
+    with only("trimmed"):
+        found = wb.reliability(G, terminals, q=q)
+        assert runs[-1].floor and (q > 0.1 or sum(runs[-1].lost) > 0)
+        assert sum(runs[-1].lost) <= 1e-17 * min(both(found))
+        table = wb.importance(G, terminals, q=q, nodes=not terminals)[MEASURES].to_numpy()
+        assert runs[-1].floor and runs[-1].joins
+    assert both(found) == close(both(wb.reliability(G, terminals, q=q)))
+    expected = wb.importance(G, terminals, q=q, nodes=not terminals)[MEASURES].to_numpy()
+    assert table == pytest.approx(expected, rel=1e-12, abs=1e-15 * found.unreliability)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_trimmed_run_accounts_for_what_it_leaves_out(directed, monkeypatch):
+    monkeypatch.setattr(tables, "_PAIRS_WORTH_TRIMMING", 0)
+    G, terminals = meshed(1, directed, False, "some", (13, 14), 28)
+    problem = Network(G).model(terminals).problem
+    with only("tree"):
+        chosen = plan(problem, np.arange(problem.link_count), Budget())
+    weights = chosen.joined.weights(problem.up, problem.down)
+    exact = wb.reliability(G, terminals)
+    for floor in (0.5, 1e-2, 1e-4):
+        joiner = tables.Joiner(chosen.joined.specification, chosen.tree, weights, Budget(), floor)
+        works, fails, *_ = outcome_of(joiner)
+        assert works <= exact.reliability and fails <= exact.unreliability
+        assert 0 < 1 - works - fails <= sum(joiner.lost) + 1e-14  # They can be equal.
+    assert sum(joiner.lost) < 0.1
+
+
+def test_chains_of_links_run_on_the_sweep(monkeypatch):
+    monkeypatch.setattr(tables, "_CHAIN_ROWS", 3)
+    levels, advance = [], Sweep.advance
+    for directed, kind in itertools.product([False, True], ["two", "some", "all"]):
+        G, terminals = meshed(2, directed, False, kind, (13, 14), 26)
+        expected = both(wb.reliability(G, terminals))
+        with only("tree"), monkeypatch.context() as patch:
+            patch.setattr(Sweep, "advance", lambda *given: levels.append(1) or advance(*given))
+            assert both(wb.reliability(G, terminals)) == close(expected)
+    assert len(levels) > 10
 
 
 def test_states_of_several_words(monkeypatch, tiny_pages):

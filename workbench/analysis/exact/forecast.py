@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import networkx as nx
 
-from workbench.engine.exact.circuits import plan_model
+from workbench.engine.exact.circuits import planner_of
 from workbench.engine.exact.dependence import FEW_CASES
-from workbench.engine.exact.plans import Branching, Line, searching_at_most
-from workbench.engine.exact.solving import plan_pieces
+from workbench.engine.exact.plans import Branching, Line
+from workbench.engine.exact.solving import planners
 from workbench.engine.reduction.reductions import reduce_problem
 from workbench.model.budget import EXACT_ADVICE, Budget, format_bytes
 from workbench.model.failures import FailureModel
@@ -18,7 +18,7 @@ from workbench.model.result import Result
 from workbench.model.risk import RiskGroups
 from workbench.model.text import html_summary
 
-_SEARCH_SECONDS = 1.5  # for each piece, counted as work
+_MOST_SEARCH = 1.5e8  # for each piece; it takes a second or two
 _SECONDS_PER_LINK = 5e-6  # to read and reduce it
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("s", 1))
 _SELDOM = 2e-4
@@ -47,7 +47,7 @@ class Forecast(Result):
         return self.memory <= self.memory_limit
 
     def __str__(self) -> str:
-        verdict = "" if self.fits else ", which is out of reach"
+        verdict = "" if self.fits else ", which is out of reach unless links seldom fail"
         return f"{self._shape}: {self._time} and {self._memory}{verdict}"
 
     @property
@@ -90,7 +90,8 @@ def forecast(
     The cost depends on what can fail and not on how likely that is, so the arguments are those of
     `wb.diagram`. Expect the figures to be right within a factor of five, or more for a directed
     network. They leave out compiling. The search for a plan stops after a few seconds, where
-    `wb.reliability` goes on if that is worthwhile, and so may do better.
+    `wb.reliability` goes on if that is worthwhile, and so may do better. Where only links fail,
+    and seldom, it may do far better, by leaving out what cannot change a digit.
 
     >>> import networkx as nx, workbench as wb
     >>> rings = nx.cartesian_product(nx.balanced_tree(2, 5), nx.cycle_graph(4))
@@ -102,8 +103,7 @@ def forecast(
     """
     with Budget(time_budget, memory_limit, task="The forecast") as budget:
         model = Network(G, risk_groups).shape(terminals, node_failures)
-        with searching_at_most(_SEARCH_SECONDS):
-            plans, runs = _plans(model, budget)
+        plans, runs = _plans(model, budget)
         seconds = runs * (sum(p.seconds for p in plans) + _SECONDS_PER_LINK * model.link_count)
         if not plans:
             return Forecast("reductions", 0, 0.0, seconds, 0.0, budget.memory_limit)
@@ -119,9 +119,10 @@ def _plans(model: FailureModel, budget: Budget) -> tuple[list[Line | Branching],
         # At even odds, the reliability of a large network rounds to 0, and so needs no plan.
         down = independent.problem.down * _SELDOM
         pieces = reduce_problem(replace(independent.problem, up=1 - down, down=down), budget).pieces
-        return [chosen for _, chosen in plan_pieces(pieces, budget)], model.case_count
-    chosen = plan_model(model, budget)
-    return [chosen] if chosen else [], model.case_count // independent.case_count
+        return [chosen for _, chosen in planners(pieces, budget, _MOST_SEARCH)], model.case_count
+    planner = planner_of(model, budget)
+    plans = [planner.best(budget, most_work=_MOST_SEARCH)] if planner else []
+    return plans, model.case_count // independent.case_count
 
 
 def _roughly(value: float) -> float:

@@ -17,6 +17,7 @@ from workbench.analysis.explaining.structure import Structure
 from workbench.engine.diagrams.building import FALSE, TRUE
 from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.diagrams.minimal_solutions import supersets
+from workbench.engine.exact.circuits import planner_of, trimmed_circuit
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory, require_choice, warn
 from workbench.model.failures import FailureModel, struck_down
@@ -125,6 +126,9 @@ def _exact_if_it_fits(network: Network, model: FailureModel, budget: Budget) -> 
     with suppress(OutOfMemory, MemoryError):
         if not is_hopeless(model, budget):
             return _exact_table(network, model, budget)
+        if circuit := trimmed_circuit(model, planner_of(model, budget, fixed=True), budget):
+            structure = Structure(network, model, circuit)
+            return importance_table(structure, model.up, model.down, "risk", budget)
     warn(
         "The network is too wide for exact importance, so this table is an estimate: see its "
         'columns ending in _lower and _upper. Give method="estimate" or "exact" to choose.'

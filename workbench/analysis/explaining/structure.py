@@ -61,7 +61,7 @@ class Structure:
     ) -> Structure:
         """For probabilities and importance alone: a diagram or a tree of joins, as is cheaper.
 
-        `fixed` promises that the model's perfect nodes stay so, which makes their rows cheap.
+        `fixed` promises that only the model's own probabilities will be used, which saves work.
         """
         return cls(network, model, model_form(model, budget, fixed))
 

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.engine.diagrams.building import DecisionDiagram, build_diagram
 from workbench.engine.diagrams.vector_passes import Evaluator
 from workbench.engine.diagrams.walking import Walk
-from workbench.engine.exact.circuits import Circuit, plan_model
+from workbench.engine.exact.circuits import Circuit, plan_model, planner_of, trimmed_circuit
 from workbench.engine.exact.plans import Branching
 from workbench.engine.exact.solving import (
     DIAGRAM_EFFORT,
@@ -90,14 +90,17 @@ def work_of(form: DecisionDiagram | Circuit) -> int:
 def model_form(
     model: FailureModel, budget: Budget, fixed: bool = False
 ) -> DecisionDiagram | Circuit:
-    """The cheaper of `model_diagram` and a circuit. `fixed` is as for `plan_model`.
+    """The cheaper of `model_diagram` and a circuit. `fixed` is as for `planner_of`.
 
     Exclusive groups are no part of it: each of their states is only a set of probabilities.
     """
-    chosen = plan_model(model, budget, DIAGRAM_EFFORT, fixed)
+    planner = planner_of(model, budget, fixed)
+    if fixed and (trimmed := trimmed_circuit(model, planner, budget)):
+        return trimmed
     model = model.without_exclusive_groups()
-    if chosen is None:
+    if planner is None:
         return under_model(without_links(model.shape), model, budget)
+    chosen = planner.best(budget, DIAGRAM_EFFORT)
     if isinstance(chosen, Branching):
         return Circuit.of(model, chosen, budget)
     return build_under_model(connectivity(model.shape, chosen.order.links, budget), model, budget)

@@ -1,13 +1,14 @@
-"""Choose between a line and a tree for some links, and run the one that is chosen."""
+"""Choose between a line and a tree for some links."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Literal
 
 import networkx as nx
 import numpy as np
@@ -23,41 +24,30 @@ from workbench.engine.sweep.specification import FAILS, WORKS
 from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints, Problem
 
-#: What a state of a sweep costs, in the pairs of a join.
-PAIRS_PER_STATE = 1.4
-_PAIRS_PER_LEVEL, _BYTES_PER_STATE = 1000.0, 72
-
+# Costs are counted in the pairs of a join.
+_PAIRS_PER_STATE, _PAIRS_PER_LEVEL = 1.4, 1000.0
+_BYTES_PER_STATE = 72
 # Below these, a sweep is over before a tree is planned, let alone its kernels compiled.
 _FEW_STATES, _FEW_STATES_A_LINK = 1e6, 1500.0
 _PAIRS_WORTH_A_TEST = 1e5  # a link; the test for planarity then takes 3% of the time
 _TREES_LEAD = 1.5  # A tree must look this much cheaper, since its forecast is the less certain.
 
-_only: ContextVar[str | None] = ContextVar("only", default=None)
-_most_work: ContextVar[float] = ContextVar("most_work", default=math.inf)
+forced: ContextVar[str | None] = ContextVar("forced", default=None)
 
 
-def only(kind: Literal["line", "tree"]) -> AbstractContextManager[None]:
-    """Plan nothing else in this block, where that is possible. For tests and benchmarks."""
-    return _setting(_only, kind)
+@contextmanager
+def only(kind: Literal["line", "tree", "trimmed"]) -> Iterator[None]:
+    """In this block, where possible, use just lines, whole trees or trimmed ones. For measuring."""
+    token = forced.set(kind)
+    try:
+        yield
+    finally:
+        forced.reset(token)
 
 
 def rival_cost(line_cost: float) -> float:
     """What a tree has to beat."""
-    return {"line": 0.0, "tree": math.inf, None: line_cost / _TREES_LEAD}[_only.get()]
-
-
-def searching_at_most(seconds: float) -> AbstractContextManager[None]:
-    """In this block, a plan's search does no more work than takes about this long."""
-    return _setting(_most_work, seconds / SECONDS_PER_PAIR)
-
-
-@contextmanager
-def _setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
+    return {None: line_cost / _TREES_LEAD, "line": 0.0}.get(forced.get(), math.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +69,7 @@ class Line:
 
     @property
     def cost(self) -> float:
-        return PAIRS_PER_STATE * self.states + _PAIRS_PER_LEVEL * len(self.order.links)
+        return _PAIRS_PER_STATE * self.states + _PAIRS_PER_LEVEL * len(self.order.links)
 
     @property
     def seconds(self) -> float:
@@ -98,16 +88,16 @@ class Branching:
     tree: Tree
 
     @property
-    def cost(self) -> float:
-        return self.tree.cost * self.joined.specification.pair_cost
-
-    @property
     def width(self) -> int:
         return self.tree.width
 
     @property
     def states(self) -> float:
         return float(self.tree.rows.sum())
+
+    @property
+    def cost(self) -> float:
+        return self.tree.cost * self.joined.specification.pair_cost
 
     @property
     def seconds(self) -> float:
@@ -118,67 +108,100 @@ class Branching:
         return forecast_bytes(self.tree, recording=False)
 
     def run(self, up: Floats, down: Floats, budget: Budget) -> Outcome:
-        joiner = Joiner(self.joined.specification, self.tree, self.joined.weights(up, down), budget)
-        states, weights = joiner.run()
-        fates = states[:, 0] >> FATE_SHIFT
-        works, fails = (math.fsum(weights[fates == fate]) for fate in (WORKS, FAILS))
-        return Outcome(works, fails, joiner.size, joiner.peak_size)
+        weights = self.joined.weights(up, down)
+        return outcome_of(Joiner(self.joined.specification, self.tree, weights, budget))
 
 
-def plan(
-    problem: Problem,
-    links: Ints,
-    budget: Budget,
-    effort: float = 1.0,
-    fallible: Flags | None = None,
-    members: Sequence[Ints] = (),
-    rare: Flags | None = None,
-) -> Line | Branching:
-    """The cheaper plan. `links` and `effort` are as for `order_links`, the rest as for `as_leaves`.
+def outcome_of(joiner: Joiner) -> Outcome:
+    states, weights = joiner.run()
+    fates = states[:, 0] >> FATE_SHIFT
+    works, fails = (math.fsum(weights[fates == fate]) for fate in (WORKS, FAILS))
+    return Outcome(works, fails, joiner.size, joiner.peak_size)
 
-    The two searches take turns, and each stops at a share of the cheaper plan's cost.
+
+class Planner:
+    """The searches for a line and for a tree. Each stops at a share of the cheaper one's cost.
+
+    `links` are as for `order_links`, and the other arguments as for `as_leaves`.
     """
-    forced, few = _only.get(), max(_FEW_STATES, _FEW_STATES_A_LINK * len(links))
-    lines, most_work = OrderSearch(problem, links), _most_work.get()
-    order = lines.improve(budget, effort, _FEW_STATES)
-    joined = None
-    if forced == "tree" or (not forced and (order.states > few or any(map(len, members)))):
-        joined = as_leaves(problem, links, fallible, members, rare)
-    if joined is None:
-        return Line.of(lines.improve(budget, effort, most_work))
-    outline, pair_cost = joined.specification.outline, joined.specification.pair_cost
 
-    def priced(rival: float) -> Line:
-        order = lines.improve(budget, effort, min(rival / PAIRS_PER_STATE, most_work))
+    def __init__(
+        self,
+        problem: Problem,
+        links: Ints,
+        fallible: Flags | None = None,
+        members: Sequence[Ints] = (),
+        rare: Flags | None = None,
+    ) -> None:
+        self.problem, self._links, self._failures = problem, links, (fallible, members, rare)
+        self._lines = OrderSearch(problem, links)
+        self._trees: TreeSearch | None = None
+
+    def best(
+        self, budget: Budget, effort: float = 1.0, most_work: float = math.inf
+    ) -> Line | Branching:
+        """A later call goes on from here. `most_work` limits the searches, in pairs of a join."""
+
+        def line(rival: float) -> Line:
+            most_states = min(rival / _PAIRS_PER_STATE, most_work)
+            return self._priced(self._lines.improve(budget, effort, most_states))
+
+        if self._trees is None:
+            order = self._lines.improve(budget, effort, _FEW_STATES)
+            if not self._start_trees(order, budget):
+                return line(math.inf)
+        assert self._trees and self._joined
+        pair_cost = self._joined.specification.pair_cost
+        rival = rival_cost(line(self._trees.cost * pair_cost).cost)
+        self._trees.improve(budget, effort, rival / pair_cost, most_work)
+        tree = self.branching()
+        return tree if tree and tree.cost < rival else line(math.inf)
+
+    def branching(self) -> Branching | None:
+        """The best tree so far, whether it beats the line or not."""
+        tree = self._trees.tree() if self._trees else None
+        return Branching(self._joined, tree) if tree and self._joined else None
+
+    @cached_property
+    def _joined(self) -> Joined | None:
+        return as_leaves(self.problem, self._links, *self._failures)
+
+    def _start_trees(self, order: LinkOrder, budget: Budget) -> bool:
+        """Find a first tree, if one could pay."""
+        few = max(_FEW_STATES, _FEW_STATES_A_LINK * len(self._links))
+        few = {None: few, "line": math.inf}.get(forced.get(), -1.0)
+        has_groups = any(map(len, self._failures[1]))
+        if (order.states <= few and not has_groups) or not self._joined:
+            return False
+        outline = self._joined.specification.outline
+        line = self._by_tree_cost(order, outline)
+        if line.states <= few:
+            return False
+        self._trees = TreeSearch(outline)
+        self._trees.improve(budget, rival=0.0)
+        dear = min(self._trees.cost, line.cost) > _PAIRS_WORTH_A_TEST * len(self._links)
+        if dear and self._trees.cost < math.inf and self._is_planar():
+            self._trees = TreeSearch(outline._replace(states=PLANAR_STATES))
+            self._trees.improve(budget, rival=0.0)
+        return True
+
+    def _priced(self, order: LinkOrder) -> Line:
+        return self._by_tree_cost(order, self._trees.outline) if self._trees else Line.of(order)
+
+    def _by_tree_cost(self, order: LinkOrder, outline: Outline) -> Line:
         # A directed sweep forgets so much that its own estimate is the better one.
-        return Line.of(order) if problem.directed else _by_tree_cost(order, joined, outline)
+        if self.problem.directed or not self._joined:
+            return Line.of(order)
+        starts, components = self._joined.specification.leaves.starts, self._joined.components
+        leaf_of = np.empty(components.max() + 1, dtype=np.int64)
+        leaf_of[components[starts[:-1]]] = np.arange(len(starts) - 1)
+        rows = line_rows(outline, leaf_of[order.links])
+        return Line(order, float(rows.sum()), float(rows.max()))
 
-    line = priced(0.0)
-    if line.states <= few and not forced:
-        return priced(math.inf)
-    trees = TreeSearch(outline, most_work)
-    trees.improve(budget, effort, 0.0)
-    dear = min(trees.cost, line.cost) > _PAIRS_WORTH_A_TEST * len(links)
-    if dear and trees.cost < math.inf and _is_planar(problem, links):
-        outline = outline._replace(states=PLANAR_STATES)
-        trees = TreeSearch(outline, most_work)
-        trees.improve(budget, effort, 0.0)
-    line = priced(trees.cost * pair_cost)
-    trees.improve(budget, effort, rival_cost(line.cost) / pair_cost)
-    tree = trees.tree()
-    if tree is None or tree.cost * pair_cost > rival_cost(line.cost):
-        return priced(math.inf)
-    return Branching(joined, tree)
+    def _is_planar(self) -> bool:
+        ends = np.column_stack((self.problem.tails, self.problem.heads))[self._links]
+        return not self.problem.directed and nx.is_planar(nx.from_edgelist(ends.tolist()))
 
 
-def _by_tree_cost(order: LinkOrder, joined: Joined, outline: Outline) -> Line:
-    starts = joined.specification.leaves.starts
-    leaf_of = np.empty(joined.components.max() + 1, dtype=np.int64)
-    leaf_of[joined.components[starts[:-1]]] = np.arange(len(starts) - 1)
-    rows = line_rows(outline, leaf_of[order.links])
-    return Line(order, float(rows.sum()), float(rows.max()))
-
-
-def _is_planar(problem: Problem, links: Ints) -> bool:
-    ends = zip(problem.tails[links].tolist(), problem.heads[links].tolist(), strict=True)
-    return not problem.directed and nx.is_planar(nx.Graph(ends))
+def plan(problem: Problem, links: Ints, budget: Budget, effort: float = 1.0) -> Line | Branching:
+    return Planner(problem, links).best(budget, effort)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
-from workbench.engine.exact.plans import Branching, Line, plan
+from workbench.engine.exact.plans import Branching, Line, Planner
+from workbench.engine.exact.trimming import BELOW_ROUND_OFF, QUICK_SEARCH, is_worth_trimming, trim
 from workbench.engine.planning.ordering import order_links, with_nodes
 from workbench.engine.problems.partitions import Partitions
 from workbench.engine.problems.reachability import Reachability
@@ -30,19 +31,33 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
     reduction = reduce_problem(problem, budget)
     chance, size, peak_size = reduction.factor, 0, 0
-    for piece, chosen in plan_pieces(reduction.pieces, budget):
-        outcome = solve_piece(piece, chosen, budget)
+    for planner, quick in planners(reduction.pieces, budget, QUICK_SEARCH):
+        piece = planner.problem
+        outcome = _trimmed(planner, quick, budget)
+        if outcome is None:
+            chosen = planner.best(budget) if quick.cost > QUICK_SEARCH else quick
+            outcome = solve_piece(piece, chosen, budget)
         chance = in_series(chance, (outcome.reliability, outcome.unreliability))
         size, peak_size = size + outcome.size, max(peak_size, outcome.peak_size)
     return Outcome(*settled(*chance), size, peak_size)
 
 
-def plan_pieces(
-    pieces: list[Problem], budget: Budget, effort: float = 1.0
-) -> list[tuple[Problem, Line | Branching]]:
-    """Each piece with its plan. The hardest goes first, so that a refusal comes early."""
-    plans = [(piece, plan(piece, np.arange(piece.link_count), budget, effort)) for piece in pieces]
+def planners(
+    pieces: list[Problem], budget: Budget, most_work: float
+) -> list[tuple[Planner, Line | Branching]]:
+    """Each piece's planner and plan so far. The hardest is first, so that a refusal comes early."""
+    started = (Planner(piece, np.arange(piece.link_count)) for piece in pieces)
+    plans = [(planner, planner.best(budget, most_work=most_work)) for planner in started]
     return sorted(plans, key=lambda pair: -pair[1].cost)
+
+
+def _trimmed(planner: Planner, whole: Line | Branching, budget: Budget) -> Outcome | None:
+    piece = planner.problem
+    if is_worth_trimming(whole, piece.down[: piece.link_count]) and (tree := planner.branching()):
+        weights = tree.joined.weights(piece.up, piece.down)
+        if found := trim(tree, weights, BELOW_ROUND_OFF, whole.cost, budget):
+            return found.outcome
+    return None
 
 
 def solve_piece(piece: Problem, chosen: Line | Branching, budget: Budget) -> Outcome:

@@ -44,7 +44,7 @@ class Chain:
 
     def expand(self, level: int, states: States, children: States, outcomes: Outcomes) -> None:
         self._specification.combine(
-            self._layout, int(self.variables[level]), self._sides[level], states, self._links[level],
-            two_branches(len(states)), children,
+            self._layout, int(self.variables[level]), self._sides[level], states,
+            self._links[level], two_branches(len(states)), children,
         )  # fmt: skip
         np.right_shift(children[:, 0], FATE_SHIFT, out=outcomes, casting="unsafe")

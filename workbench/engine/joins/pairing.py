@@ -84,9 +84,10 @@ def two_branches(count: int) -> Ints:
     return np.column_stack((many, ends, few, few + 1, few * count + many, few * count + ends))
 
 
-def likeliest_first(weights: Floats) -> Ints:
+def likeliest_first(weights: Floats) -> Numbers:
     """To within a quarter, by the leading bits, which NumPy sorts in linear time."""
-    return np.argsort(~(weights.view(np.uint64) >> U(50)).astype(np.uint16), kind="stable")
+    keys = ~(weights.view(np.uint64) >> U(50)).astype(np.uint16)
+    return np.argsort(keys, kind="stable").astype(np.int32)
 
 
 def likely_tiles(many: Floats, few: Floats, floor: float) -> tuple[Ints, float]:

@@ -6,6 +6,7 @@ root gives their derivatives by the leaves' rows. No pass subtracts.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -36,13 +37,15 @@ _PAIRS_WORTH_THREADS = 500  # a join, on average; with fewer, threads only queue
 class Recording:
     """Leaf i is table i, with the rows from `leaf_starts[i]` on; each of the `joins` adds a table.
 
-    `fates` says of each of the root's rows whether it is OPEN, FAILS or WORKS.
+    `fates` says of each of the root's rows whether it is OPEN, FAILS or WORKS. `lost` is
+    the probability that trimming left out.
     """
 
     leaf_starts: Ints
     joins: list[Join]
     fates: Ints
     pairs: int
+    lost: float
 
     def evaluate(self, weights: Floats, budget: Budget) -> Floats:
         """The root's rows from the leaves', with a column for each set of probabilities."""
@@ -135,10 +138,24 @@ def _apply(step: Callable[..., None], join: Join, budget: Budget, *tables: Float
         step(join.left_rows, join.right_rows, tiles, join.targets, *tables)
 
 
-def record(specification: Joinable, tree: Tree, budget: Budget) -> Recording:
-    joiner = Joiner(specification, tree, None, budget)
+def record(
+    specification: Joinable,
+    tree: Tree,
+    budget: Budget,
+    weights: Floats | None = None,
+    floor: float = 0.0,
+) -> Recording:
+    """With a `floor`, it is trimmed as a `Joiner`'s run is, and serves these `weights` alone."""
+
+    def reweigh(join: Join, left: Floats, right: Floats) -> Floats:
+        out = np.zeros((join.size, 1))
+        _apply(_forward, join, budget, left.reshape(-1, 1), right.reshape(-1, 1), out)
+        return out.ravel()
+
+    joiner = Joiner(specification, tree, weights, budget, floor, reweigh=reweigh if floor else None)
     fates = (joiner.run().states[:, 0] >> FATE_SHIFT).astype(np.int64)
-    return Recording(specification.leaves.starts, joiner.joins, fates, joiner.pairs)
+    starts = specification.leaves.starts
+    return Recording(starts, joiner.joins, fates, joiner.pairs, math.fsum(joiner.lost))
 
 
 @helper

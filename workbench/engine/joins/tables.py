@@ -40,7 +40,8 @@ _FEW_PAIRS = 1 << 16
 _PAGE_PAIRS = 1 << 16
 _PAGES_PER_ROUND = 16
 _ROOMY_ROWS = 1 << 19
-_CHAIN_ROWS = 1 << 14
+_CHAIN_ROWS = 1 << 12
+_PAIRS_WORTH_TRIMMING = 1 << 13
 _FROM_THE_START = np.zeros((1, 2), dtype=np.int64)
 _FULLEST, _LEAST_CAPACITY = 0.6, 256
 _MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
@@ -50,6 +51,10 @@ BYTES_PER_RECORDED_PAIR = 4
 # Until large tables tell better, a forecast of n rows may turn out as n to this power.
 _HOPEFUL_POWER, _TELLING_ROWS, _FORECAST_MARGIN = 0.85, 1 << 18, 3.0
 _NO_NUMBERS, _NO_WEIGHTS = np.empty(0, dtype=np.int32), np.empty(0)
+
+
+class TooManyPairs(Exception):
+    """A run has passed its `most_pairs`."""
 
 
 class Table(NamedTuple):
@@ -62,7 +67,7 @@ class Table(NamedTuple):
     def bytes(self) -> int:
         return self.states.nbytes + self.weights.nbytes
 
-    def take(self, rows: Numbers | Ints) -> Table:
+    def take(self, rows: Numbers) -> Table:
         weights = self.weights.take(rows) if len(self.weights) else self.weights
         return Table(self.states.take(rows, axis=0), weights)
 
@@ -93,7 +98,8 @@ class Joiner:
     """`run` makes the tables in turn. With no `weights` for the leaves' rows, it fills `joins`.
 
     With a `floor`, large joins with no marks leave out most pairs that are less likely than that.
-    The root then lacks no more probability than the sum of `lost`.
+    The root then lacks no more probability than the sum of `lost`. To record such a run, give
+    `reweigh`, which gets the weights of a join's table from those of its left and right.
     """
 
     def __init__(
@@ -103,12 +109,15 @@ class Joiner:
         weights: Floats | None,
         budget: Budget,
         floor: float = 0.0,
+        most_pairs: float = math.inf,
+        reweigh: Callable[[Join, Floats, Floats], Floats] | None = None,
     ) -> None:
         self.specification, self.tree, self.budget, self.floor = specification, tree, budget, floor
         self.joins: list[Join] = []
         self.lost: list[float] = []
         self.pairs = self.size = self.peak_size = 0
-        self._recording = weights is None
+        self._most_pairs, self._reweigh = most_pairs, reweigh
+        self._recording = weights is None or reweigh is not None
         self._refuse_if_hopeless(_HOPEFUL_POWER)
         self._layout, states = specification.start(tree)
         self._leaves = Table(states, _NO_WEIGHTS if weights is None else weights)
@@ -200,18 +209,21 @@ class Joiner:
             starts = match(keys, others, *rows)
             tiles = tile(starts[:-1], starts[1:])
             many, few = many.take(rows[0]), few.take(rows[1])
-        elif self.floor and len(many.states) * len(few.states) > _FEW_PAIRS:
+        elif self.floor and len(many.states) * len(few.states) > _PAIRS_WORTH_TRIMMING:
             self.budget.reserve(self._held + 3 * (many.bytes + few.bytes))
-            many, few = (table.take(likeliest_first(table.weights)) for table in (many, few))
+            rows = likeliest_first(many.weights), likeliest_first(few.weights)
+            many, few = many.take(rows[0]), few.take(rows[1])
             tiles, lost = likely_tiles(many.weights, few.weights, self.floor)
             self.lost.append(lost)
         else:
             tiles = tile(_FROM_THE_START, np.array([(len(many.states), len(few.states))]))
         pairs, words = pair_count(tiles), self._words[join]
         self.pairs += pairs
+        if self.pairs > self._most_pairs:
+            raise TooManyPairs
         targets = _NO_NUMBERS
         if self._recording:
-            self._held += BYTES_PER_RECORDED_PAIR * pairs + tiles.nbytes + 4 * len(keys)
+            self._held += BYTES_PER_RECORDED_PAIR * pairs + tiles.nbytes + rows[0].nbytes
             self.budget.reserve(self._held)
             targets = np.empty(pairs, dtype=np.int32)
         combine = partial(
@@ -229,6 +241,9 @@ class Joiner:
             table = self._join_many(join, combine, many, few, tiles, targets)
         if self._recording:
             self.joins.append(Join(left, right, len(table.states), *rows, tiles, targets))
+        if self._reweigh:
+            in_order = self.joins[-1]._replace(left_rows=_NO_NUMBERS, right_rows=_NO_NUMBERS)
+            table = Table(table.states, self._reweigh(in_order, many.weights, few.weights))
         return table
 
     def _join_many(

@@ -21,7 +21,7 @@ PAIRS_PER_JOIN = 2000.0
 _PAIRS_PER_ROTATION = 8.0
 _PAIRS_PER_LEAF = 200.0  # of an elimination
 _SHARE = 0.25  # of the predicted cost, that the search may take
-_LOSING_SHARE = 0.04  # of the cost of a rival that it has not beaten yet
+_LOSING_SHARE = 0.05  # of the cost of a rival that it has not beaten yet
 _MOST_WORK = 2e9
 _HOPELESS, _WORK_IF_HOPELESS = 1e14, 1e8
 _ROTATIONS_PER_CALL = 1 << 20
@@ -89,8 +89,8 @@ class TreeSearch:
     There are two leaves or more.
     """
 
-    def __init__(self, outline: Outline, most_work: float = math.inf) -> None:
-        self.outline, self._most_work = outline, most_work
+    def __init__(self, outline: Outline) -> None:
+        self.outline = outline
         self.work = 0.0
         self._random = np.random.default_rng(0)
         self._codes = self._random.integers(1, 2**62, len(outline.bulk))
@@ -107,9 +107,15 @@ class TreeSearch:
     def tree(self) -> Tree | None:
         return Tree.of(self._best.draft) if self._best else None
 
-    def improve(self, budget: Budget, effort: float = 1.0, rival: float = math.inf) -> None:
+    def improve(
+        self,
+        budget: Budget,
+        effort: float = 1.0,
+        rival: float = math.inf,
+        most_work: float = math.inf,
+    ) -> None:
         """Go on while the search is cheap beside its best tree, or a better `rival`."""
-        while self._round == 0 or self.work < min(self._worthwhile(effort, rival), self._most_work):
+        while self._round == 0 or self.work < min(self._worthwhile(effort, rival), most_work):
             if self._best and self._round % 4 == 3:
                 found: _Candidate | None = self._best
             else:
