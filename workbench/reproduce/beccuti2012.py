@@ -117,11 +117,11 @@ class Beccuti2012(Paper):
         list every minpath, and one that has run out of time is not tried on a larger grid. Below
         full size, these runs get five times the usual limit.
 
-        † was not reached in this run. It is the count of a recorded one, with ten minutes for
-        each method: workbench reproduce out --full --paper beccuti2012.
+        † was not reached in this run. It is the count of a recorded, longer one, whose command is
+        in datasets/README.md.
 
         The paper's saving of memory does not show in this count: here Zang's search never holds
-        much more than the final diagram.
+        much more than the final diagram, and it is the faster too.
         """
         return self._exact_methods(grids=True)
 

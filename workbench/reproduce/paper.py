@@ -38,10 +38,6 @@ _LEGEND = (
 )
 
 
-def is_quick() -> bool:
-    return os.environ.get("WORKBENCH_QUICK", "0") not in ("", "0")
-
-
 def table(
     label: str, title: str, standing: str = RECOMPUTED
 ) -> Callable[[Callable[[Any], list[Row]]], Callable[[Any], Table]]:
@@ -90,7 +86,8 @@ class Paper:
     limits: ClassVar[tuple[float, float, float]]
 
     def __init__(self, full: bool = False, *, time_budget: float | None = None) -> None:
-        self.size = "full" if full else "quick" if is_quick() else "standard"
+        quick = os.environ.get("WORKBENCH_QUICK", "0") not in ("", "0")
+        self.size = "full" if full else "quick" if quick else "standard"
         limit = self.pick(*self.limits) if time_budget is None else time_budget
         self.time_budget = Budget(limit).seconds
 

@@ -19,7 +19,6 @@ from workbench.answers.task import Task
 from workbench.io.catalog import load
 from workbench.model.errors import InputError, TooLargeError, WorkbenchError, did_you_mean
 from workbench.plots import style
-from workbench.reproduce.paper import is_quick
 from workbench.widgets.lessons.panel import button, dropdown, row
 from workbench.widgets.papers.fields import Ends, box
 from workbench.widgets.stills import Stills
@@ -27,14 +26,13 @@ from workbench.widgets.worker import LOCK, Job, Worker
 
 _AXES = ("ax", "left", "middle", "right")
 _INCHES, _PIXELS, _LINE = 8.6, 860, 115
-_QUICK_SECONDS = 0.2
 
 
 def vary(draw: Callable[..., str | None], *, height: float = 3.6, **choices: Any) -> Varied:
     """Show the figure that `draw` makes, under a control for each of its arguments.
 
     The first figure is made at once. After each change `draw` runs in the background, where a
-    newer change or the Stop button ends it. With WORKBENCH_QUICK=1, a `time_budget` starts short.
+    newer change or the Stop button ends it.
 
     Parameters
     ----------
@@ -71,8 +69,6 @@ class Varied(widgets.VBox):
         self._axes = [name for name in parameters if name in _AXES]
         ends = [name for name in ("source", "sink") if name in parameters and name not in choices]
         _require_match(parameters, choices, [*self._axes, *(ends if "G" in choices else ())])
-        if is_quick() and isinstance(choices.get("time_budget"), Real):
-            choices["time_budget"] = min(choices["time_budget"], _QUICK_SECONDS)
 
         self._load = cache(load)
         self._ends = Ends() if ends and "G" in choices else None

@@ -16,7 +16,7 @@ import workbench as wb
 from workbench.model.network import Network
 from workbench.model.step import Interval, Step
 from workbench.papers.silva2015.shooman_reductions import graph_reduction
-from workbench.papers.silva2015.tree_cut_bounds import VARIANTS, require_all_terminal, tighten
+from workbench.papers.silva2015.tree_cut_bounds import VARIANTS, tighten
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.precise_probability import members
 from workbench.plots import style
@@ -28,7 +28,7 @@ from workbench.widgets.papers.trace import Frame, Trace, told
 _MOST_TREES, _MOST_CUTS = 100, 50
 _TITLE = "The bounds on the unreliability"
 _ENDINGS = {
-    "exact": "One side has taken in all its sets, so the value is exact.",
+    "exact": "Nothing is left to take in on one side, so the value is exact.",
     "topological": "Both sides have stopped, one or both by the topological rules.",
     "exhausted": "Both sides have stopped: no set is left that could count, or the trace has "
     f"reached its {_MOST_TREES} trees or {_MOST_CUTS} cuts.",
@@ -51,8 +51,8 @@ class SilvaSteps(Trace):
 
     def frames(self, G: nx.Graph) -> list[Frame]:
         network, p = Network(G), self.p.value
+        small, nodes = wb.silva_reduction(G, p).graph, network.nodes.labels
         problem = network.model(None, p, None, None, None).problem
-        require_all_terminal(problem)
         settings = replace(
             VARIANTS[self.method.value], alpha=self.share.value, beta=self.share.value,
             topological=self.topological.value, max_trees=_MOST_TREES, max_cuts=_MOST_CUTS,
@@ -68,7 +68,6 @@ class SilvaSteps(Trace):
                 except StopIteration as end:
                     ending = _ENDINGS[end.value]
 
-        small, nodes = wb.silva_reduction(G, p).graph, network.nodes.labels
         ends = zip(reduced.problem.tails, reduced.problem.heads, strict=True)
         links = [(nodes[reduced.nodes[u]], nodes[reduced.nodes[v]]) for u, v in ends]
         history = [*(step.unreliability for *_, step in tried), last.unreliability]
