@@ -56,7 +56,7 @@ def test_two_columns_that_could_be_the_probability(user):
 def test_percent_missing_values_and_ducts(user):
     user.upload(b"from,to,SLA,duct\nA,B,90,D\nB,C,,D\n")
     choose(user, "Probability up", "“SLA”")
-    choose(user, "Probability up is in", "percent")
+    choose(user, "Unit of probability up", "percent")
     choose(user, "Missing probabilities", "80%")
     assert user.facts["Reliability"] == "0.72"
     assert not choose(user, "Each duct is cut with", "0.5")

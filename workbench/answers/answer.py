@@ -87,7 +87,7 @@ class Answer:
     offer: Offer | None = None
     #: The values that options were given where the user gave none.
     settled: Mapping[str, Any] = field(default_factory=dict)
-    #: For an option with a slider, its unit and the value at each position.
+    #: The unit of the option that was settled, and the value at each position of its slider.
     scale: tuple[str, Sequence[float]] | None = None
 
     def csv(self, network: str) -> bytes:

@@ -26,15 +26,18 @@ class _Brief(Task):
     brief = True
 
 
-def changes(tab: Tab, question: Question, answer: Answer, old: Question) -> list[Change]:
-    """One for each of the answer's facts. `old` is the same question, put to the pinned design."""
+def pinned_answer(tab: Tab, question: Question, answer: Answer, old: Question) -> Answer:
+    """`old` is the question that `answer` is for, as it is put to the pinned design."""
+    if (key := tab.key(old)) == tab.key(question):
+        return answer
     values = tab.values(question) | dict(answer.settled)
-    key = tab.key(old)
-    if key == tab.key(question):
-        pinned = answer
-    else:
-        key = key, *values.values()
-        pinned = old.variant.remembered(key, lambda: tab.answer(_Brief(), old, **values))
+    return old.variant.remembered(
+        (key, *values.values()), lambda: tab.answer(_Brief(), old, **values)
+    )
+
+
+def changes(answer: Answer, pinned: Answer) -> list[Change]:
+    """One for each of the answer's facts."""
     before = {fact.name: fact for fact in pinned.facts}
     sampled = not answer.label == pinned.label == "Exact"
     return [change(fact, before.get(fact.name), sampled) for fact in answer.facts]

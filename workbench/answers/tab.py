@@ -28,7 +28,6 @@ class Option:
     choices: Mapping[Any, str] | None = None
     #: Whether it is offered for this network. If not, it has its default.
     when: Callable[[Variant], bool] = lambda _: True
-    slider: bool = False
     #: What a value is meant for, given the question and the earlier options. It lapses with that.
     meant_for: Callable[[Question, Mapping[str, Any]], object] = lambda *_: ""
 
@@ -69,6 +68,11 @@ class Tab:
             if option.name in changes:
                 stored[f"{option.name} for"] = str(option.meant_for(question, values)) or None
         return question.choices.with_option(self.name, **stored)
+
+    def used(self, question: Question) -> tuple[str, ...]:
+        """`uses`, less the sinks where it is the supply that is judged."""
+        by_supply = self.values(question).get("goal") == "unserved"
+        return tuple(use for use in self.uses if not (by_supply and use == "sinks"))
 
     def key(self, question: Question) -> Hashable:
         """All that the answer depends on."""

@@ -42,6 +42,8 @@ class _Section(NamedTuple):
     answer: Answer | None
     changes: Sequence[compare.Change] = ()
     problem: str = ""
+    #: The Python for the pinned design.
+    pinned: str = ""
 
 
 def report(
@@ -117,7 +119,7 @@ def report_of(work: Work, names: Sequence[str], task: Task) -> str:
         *_comparison(work, sections),
         *(_answer(section, question) for section in sections),
         *_account(work),
-        *_python(sections, old),
+        *_python(sections),
     ]
     return markup.page(f"Reliability of {variant.name}", body)
 
@@ -128,10 +130,13 @@ def _section(tab: Tab, question: Question, old: Question | None, task: Task) -> 
     except WorkbenchError as error:
         return _Section(tab, None, problem=plain_words(error))
     try:
-        return _Section(tab, answer, compare.changes(tab, question, answer, old) if old else ())
+        before = old and compare.pinned_answer(tab, question, answer, old)
     except WorkbenchError as error:
         problem = f"The pinned design has no answer to this. {plain_words(error)}"
         return _Section(tab, answer, problem=problem)
+    if before is None:
+        return _Section(tab, answer)
+    return _Section(tab, answer, compare.changes(answer, before), pinned=before.code)
 
 
 def _title(tab: Tab) -> str:
@@ -154,7 +159,7 @@ def _summary(sections: list[_Section]) -> Iterator[Html]:
 
 def _map(question: Question, sections: list[_Section]) -> Iterator[Html]:
     if maps.drawable(question.variant):
-        uses = {use for section in sections for use in section.tab.uses}
+        uses = {use for section in sections for use in section.tab.used(question)}
         picture = figures.render(partial(_draw_map, question, list(uses), None), _MAP_HEIGHT)
         failed = " What is failed for now is dashed or crossed out." * bool(question.variant.failed)
         yield markup.figure(picture, f"The network. Terminals and sources are squares.{failed}")
@@ -202,7 +207,7 @@ def _comparison(work: Work, sections: list[_Section]) -> Iterator[Html]:
     yield tag("ol", *(tag("li", words) for words in work.changes() or ["Nothing has changed."]))
     rows = [
         (f"{_title(tab)}: {fact.name}", change.before, fact.text, _difference(change))
-        for tab, answer, changes, _ in sections
+        for tab, answer, changes, *_ in sections
         if answer is not None and changes
         for fact, change in zip(answer.facts, changes, strict=True)
     ]
@@ -214,7 +219,7 @@ def _difference(change: compare.Change) -> str:
 
 
 def _answer(section: _Section, question: Question) -> Html:
-    tab, answer, changes, problem = section
+    tab, answer, changes, problem, _ = section
     parts = [tag("h2", _title(tab))]
     if answer is not None:
         parts.append(tag("p", tag("b", f"{answer.label}. "), answer.title))
@@ -235,7 +240,7 @@ def _answer(section: _Section, question: Question) -> Html:
                 markup.figure(figures.render(answer.draw, answer.height), answer.title, False)
             )
         if (answer.heat or answer.members) and maps.drawable(question.variant):
-            draw = partial(_draw_map, question, tab.uses, answer)
+            draw = partial(_draw_map, question, tab.used(question), answer)
             parts.append(markup.figure(figures.render(draw, _MAP_HEIGHT), "On the map", False))
         if rows := list(zip(*answer.shown.values(), strict=True)):
             parts.append(markup.table(list(answer.shown), rows[:_MOST_ROWS]))
@@ -251,14 +256,12 @@ def _account(work: Work) -> Iterator[Html]:
         yield markup.table([], rows, numbers=False)
 
 
-def _python(sections: list[_Section], old: Question | None) -> Iterator[Html]:
+def _python(sections: list[_Section]) -> Iterator[Html]:
     yield tag("h2", "The Python that reproduces this")
     for tab, answer, *_ in sections:
         if answer is not None:
             yield tag("h3", _title(tab))
             yield tag("pre", answer.code)
-    if old is not None and any(section.changes for section in sections):
-        yield tag("h3", "The pinned design")
-        yield tag(
-            "pre", old.snippet(f"# Ask it the same, with {old.given or 'no further arguments'}.")
-        )
+    for section in [section for section in sections if section.pinned][:1]:
+        yield tag("h3", f"{_title(section.tab)} of the pinned design")
+        yield tag("pre", section.pinned)

@@ -66,6 +66,7 @@ def hazards(task: Task, question: Question, radius: float | None, goal: str) -> 
         },
         members=[hit],
         settled={"radius": radius},
+        scale=("km" if on_earth else "map units", ()),
     )
 
 

@@ -193,6 +193,7 @@ def design(task: Task, question: Question, budget: float | None, goal: str) -> A
         if chosen
         else None,
         settled={"budget": budget},
+        scale=(unit, ()),
     )
 
 

@@ -45,7 +45,7 @@ from workbench.projects.variant import Variant
 _POSITIONS = 200
 # networkx cannot be cancelled, so past this the slider ends at what the two ends could carry.
 _MOST_LINKS_FOR_A_FLOW = 20_000
-_SHARE_FOR_THE_WHOLE_RANGE = 0.3
+_SECONDS_FOR_THE_WHOLE_RANGE = 1.0
 _BOUND = {"distance": "at most", "flow": "at least"}
 _START, _END = object(), object()
 
@@ -122,7 +122,7 @@ def _service(
 
 def _whole_range(task: Task, question: Question, key: Any, build: Any) -> Distribution | None:
     """One diagram for all the slider's thresholds, if that is quick to build."""
-    seconds = _SHARE_FOR_THE_WHOLE_RANGE * question.time_budget
+    seconds = min(_SECONDS_FOR_THE_WHOLE_RANGE, question.time_budget / 3)
     # A diagram leaves out the nodes that cannot fail, so that case has its own.
     case = key, question.choices.links.mode, question.chances.get("node_p") == 1
     try:
@@ -280,7 +280,7 @@ def _threshold(label: str) -> Option:
         unit = values.get("missing") or (_has_lengths(question.variant) and values.get("weight"))
         return question.choices.ends(question.variant), unit
 
-    return Option("threshold", label, slider=True, meant_for=meant_for)
+    return Option("threshold", label, meant_for=meant_for)
 
 
 _WEIGHT = Option("weight", "Count", "length", {"length": "length", 1: "hops"}, _has_lengths)

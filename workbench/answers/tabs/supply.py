@@ -153,8 +153,8 @@ def outages(task: Task, question: Question, weigh: str) -> Answer:
         [
             probability_fact("Chance of an outage", some, none, -1, digits=4),
             _expected(result, result.mean, asked),
-            amount_fact("Exceeded 1% of the time", result.quantile(0.99), -1, asked.unit),
-            amount_fact("Exceeded 0.01% of the time", result.quantile(0.9999), -1, asked.unit),
+            amount_fact("99th percentile", result.quantile(0.99), -1, asked.unit),
+            amount_fact("99.99th percentile", result.quantile(0.9999), -1, asked.unit),
         ],
         result,
         question.snippet(*asked.lines, f"o = {line}", "print(o.mean)", "o.plot()"),

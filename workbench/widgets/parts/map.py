@@ -87,9 +87,8 @@ class NetworkMap:
         if variant is not self._variant or not maps.drawable(variant):
             return
         tab, position = TABS.get(session.choices.tab), variant.network.nodes.position
-        sources, sinks = maps.marked_ends(
-            session.question, tab.uses if tab else ("sources", "sinks")
-        )
+        uses = tab.used(session.question) if tab else ("sources", "sinks")
+        sources, sinks = maps.marked_ends(session.question, uses)
         members = self.panel.members
         heat = answer and answer.heat
         shades, least, most = maps.shades(variant, heat) if heat else ({}, "", "")

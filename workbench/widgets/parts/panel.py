@@ -102,7 +102,8 @@ class Panel:
             if pinned is not None and not job.stop.is_set():
                 job.say("Comparing with the pinned design")
                 try:
-                    found = compare.changes(tab, question, answer, Question(*pinned)), ""
+                    before = compare.pinned_answer(tab, question, answer, Question(*pinned))
+                    found = compare.changes(answer, before), ""
                 except WorkbenchError as error:
                     found = [], f"The pinned design has no answer to this. {plain_words(error)}"
                 job.publish(self._compared, *found)
@@ -121,7 +122,7 @@ class Panel:
         if answer.draw is not None:
             key, image = self._last_figure
             if key is None or key != answer.figure_key:
-                image = figures.render(answer.draw, answer.height, answer.caveat)
+                image = figures.render(answer.draw, answer.height)
                 self._last_figure = answer.figure_key, image
             job.publish(self._drawn, image)
 
@@ -195,7 +196,7 @@ class Panel:
             elif isinstance(value, bool):
                 yield check(option.label, value, act)
             else:
-                scale = option.slider and value is not None and self._scales.get(tab.name)
+                scale = option.default is None and value is not None and self._scales.get(tab.name)
                 label = option.label + (f" ({scale[0]})" if scale and scale[0] else "")
                 shown = "" if value is None else f"{value:.10g}"
                 yield text(
@@ -235,7 +236,7 @@ class Panel:
         name = file_name(f"{question.variant.name} {tab.name}{' map' * (what == 'map')}", kind)
 
         def draw_map(figure: Any) -> None:
-            maps.draw_map(figure.subplots(), question, tab.uses, answer, row)
+            maps.draw_map(figure.subplots(), question, tab.used(question), answer, row)
 
         def work(job: Job) -> None:
             draw = draw_map if what == "map" else answer.draw

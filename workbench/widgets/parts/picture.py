@@ -53,7 +53,7 @@ class Picture:
 
     def _drawer(self) -> Callable[[], bytes]:
         tab, question, shown = self.panel.tab, self.session.question, replace(self.panel.shown)
-        uses, error = tab.uses if tab else (), self.session.page.error
+        uses, error = tab.used(question) if tab else (), self.session.page.error
         return lambda: figures.render(
             lambda figure: _draw(figure, question, uses, shown, error), _HEIGHT, width=_WIDTH
         )

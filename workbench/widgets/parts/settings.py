@@ -47,7 +47,9 @@ class Settings:
 
     def refresh(self) -> None:
         session, choices = self.session, self.session.choices
-        uses = TABS[choices.tab].uses if choices.tab in TABS else ("probabilities",)
+        uses = (
+            TABS[choices.tab].used(session.question) if choices.tab in TABS else ("probabilities",)
+        )
         if self._listed is not (variant := session.variant):
             self._listed = variant
             names = sorted(variant.node_names, key=lambda n: (n.isdecimal() * len(n), n.lower()))

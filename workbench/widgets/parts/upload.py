@@ -62,12 +62,12 @@ _SETTINGS: dict[tuple[str, ...], tuple[str, Any]] = {
     ("quote",): ("Quotation mark", {'"': '"', "'": "'", "": "none"}),
     ("decimal",): ("Decimal mark", {".": "point", ",": "comma"}),
     ("encoding",): ("Encoding", {name: name for name in _ENCODINGS}),
-    ("units", "p"): ("Probability up is in", {"%": "percent"}),
-    ("units", "q"): ("Probability down is in", {"%": "percent"}),
-    ("units", "length"): ("Length is in", {unit: unit for unit in ("km", "m", "mi", "ft")}),
-    ("units", "mtbf"): ("MTBF is in", {unit: unit for unit in ("hours", "days", "years")}),
-    ("units", "mttr"): ("MTTR is in", {unit: unit for unit in ("minutes", "hours", "days")}),
-    ("units", "failure_rate"): ("Failure rate is", {unit: unit for unit in _RATES}),
+    ("units", "p"): ("Unit of probability up", {"%": "percent"}),
+    ("units", "q"): ("Unit of probability down", {"%": "percent"}),
+    ("units", "length"): ("Unit of length", {unit: unit for unit in ("km", "m", "mi", "ft")}),
+    ("units", "mtbf"): ("Unit of MTBF", {unit: unit for unit in ("hours", "days", "years")}),
+    ("units", "mttr"): ("Unit of MTTR", {unit: unit for unit in ("minutes", "hours", "days")}),
+    ("units", "failure_rate"): ("Unit of failure rate", {unit: unit for unit in _RATES}),
     ("fill", "p"): ("Missing probabilities", lambda new: float(typed.probability(new))),
     ("fill", "mttr"): ("Missing MTTR (h)", lambda new: typed.amount(new, "The MTTR")),
     ("group_q",): ("Each duct is cut with", lambda new: float(typed.probability(new))),
@@ -75,6 +75,7 @@ _SETTINGS: dict[tuple[str, ...], tuple[str, Any]] = {
     ("tolerance",): ("Join line ends within", lambda new: typed.amount(new, "The distance")),
 }  # fmt: skip
 _FOLD, _ACCOUNT = "Columns and file settings", "How the file was read"
+_BELOW = "Choose below: "
 _AUTOMATIC, _ALL_SHEETS = object(), object()
 
 
@@ -100,16 +101,20 @@ class Upload:
             yield from message or [note(_INVITATION, "plain")]
             return
         yield files("Add a node table", self._receive_nodes, text=_names(self._nodes))
-        yield from message
-        for words in variant.origin.warnings if variant else ():
-            yield note(
-                sentences(plain_words(words), _pointing_to(_settings_named(words))), "caveat"
-            )
+        notes = [
+            note(sentences(plain_words(words), _pointing_to(_settings_named(words))), "caveat")
+            for words in (variant.origin.warnings if variant else ())
+        ]
+        yield from (*message, *notes)
         yield BREAK
         yield self._fold(_FOLD)
         if _FOLD in self._open:
             yield BREAK
-            yield from self._settings()
+            advice = [each.look["text"].partition(_BELOW)[2] for each in (*message, *notes)]
+            wanted = {label for words in advice for label in words.removesuffix(".").split(", ")}
+            for look, act in self._settings():
+                asked = look.get("label") in wanted
+                yield Field(look | {"style": "stacked wb-wanted"} if asked else look, act)
             yield BREAK
         if variant is not None:
             yield self._fold(_ACCOUNT)
@@ -232,7 +237,7 @@ def _settings_named(message: str) -> list[str]:
 
 
 def _pointing_to(labels: list[str]) -> str:
-    return f"Choose below: {', '.join(labels)}." * bool(labels)
+    return f"{_BELOW}{', '.join(labels)}." * bool(labels)
 
 
 def _opened(name: str, content: bytes) -> BytesIO:

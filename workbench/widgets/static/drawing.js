@@ -56,7 +56,7 @@ function names({ width, height }, wanted, obstacles) {
   return wanted.flatMap(({ text, x, y, urgent, link }) => {
     const name = text.length > 22 ? `${text.slice(0, 21)}…` : text;
     const letters = name.length + (name.match(/[\u2e80-\uffdc]/g)?.length ?? 0) * 0.8;
-    const [w, h, gap] = urgent ? [3.7 * letters, 6, 9] : [3 * letters, 5, 6];
+    const [w, h, gap] = urgent ? [3.8 * letters, 6, 11] : [3 * letters, 5, 7];
     const sides = [[0, -1], [0, 1], [1, 0], [-1, 0]];
     const boxes = (link ? [[0, 0], ...sides] : [...sides, ...(urgent ? [[0.8, -1], [-0.8, 1], [0.8, 1], [-0.8, -1]] : [])])
       .map(([a, b]) => [x + a * (w + gap), y + b * (h + gap)])
