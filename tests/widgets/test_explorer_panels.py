@@ -50,9 +50,7 @@ def test_every_tabs_python_gives_its_numbers_after_edits(explore, no_figures):
     user.set("Fail for now", True)
     works = user.wait().reliability
     for name, wanted in (BRIDGE | OTHERS).items():
-        code = user.open(name).answer["code"].splitlines()
-        user.explorer.answer["code"] = "\n".join(line for line in code if "plot" not in line)
-        printed = user.run_snippet()[0].split()[: len(wanted)]
+        printed = user.open(name).run_snippet()[0].split()[: len(wanted)]
         for fact, value in zip(wanted, printed, strict=True):
             assert agrees(user.facts[fact], float(value)), (name, fact)
     assert user.open("frequency").wait().availability == pytest.approx(works)

@@ -33,6 +33,7 @@ def test_the_twigs_of_a_large_network_do_not_lie_on_each_other():
 def chinese(monkeypatch):
     """Draw a map and a bar chart with Chinese names, and return the warnings."""
     monkeypatch.setattr(fonts, "_lacking", set())
+    monkeypatch.setattr(fonts, "_fallbacks", [])
 
     def draw():
         G = nx.Graph([("北京", "上海"), ("上海", "广州")])

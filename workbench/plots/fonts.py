@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 
 from workbench.model.errors import warn
 
-_BOX = "□"
+_BOX, _BEST = "□", "Noto Sans CJK SC"
 _lock = threading.Lock()
 # The letters that no installed font has.
 _lacking: set[str] = set()
+_fallbacks: list[str] = []
+_drawing = threading.local()
+
+
+def follow(ax: Axes) -> None:
+    """Give the texts that these axes have already the fallbacks, also any that their names need."""
+    _drawing.axes = weakref.ref(ax)
+    for text in ax.findobj(Text) if _fallbacks else ():
+        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *_fallbacks])))
 
 
 def drawable(text: str) -> str:
@@ -24,13 +36,15 @@ def drawable(text: str) -> str:
     if text.isascii():
         return text
     with _lock:
-        # Texts that exist already share this very list, so they get the fallback too.
-        families = matplotlib.rcParams["font.family"]
         for letter in sorted(set(filter(str.isprintable, text)) - _lacking):
+            families = matplotlib.rcParams["font.family"]
             if any(ord(letter) in _letters(family) for family in families):
                 continue
             if family := next((f for f in _installed() if ord(letter) in _letters(f)), None):
-                families.append(family)
+                matplotlib.rcParams["font.family"] = [*families, family]
+                _fallbacks.append(family)
+                if (latest := getattr(_drawing, "axes", None)) and (ax := latest()):
+                    follow(ax)
                 continue
             if not _lacking:
                 warn(
@@ -64,4 +78,4 @@ def _known() -> list[str]:
     names = {entry.name for entry in font_manager.fontManager.ttflist}
     # One draws a sign for every script in place of its letters, and the other cannot be scaled.
     usable = (name for name in names if "Last Resort" not in name and "Emoji" not in name)
-    return sorted(usable, key=lambda name: ("CJK" not in name, "Sans" not in name, len(name), name))
+    return sorted(usable, key=lambda name: (name != _BEST, "Sans" not in name, len(name), name))

@@ -284,10 +284,10 @@ def _names(
         i for i, data in enumerate(network.links.attributes) if few_links and data.get("name")
     ]
     wanted.sort(key=lambda component: -urgency[component])
+    texts = [(c, shortened(network.name(c), 26)) for c in wanted[:_MOST_NAMES]]
     size = 10 if room > 90 else 8 if room > 40 else 7
     plain, bold = FontProperties(size=size), FontProperties(size=size, weight="bold")
     italic = FontProperties(size=size, style="italic")
-    texts = ((c, shortened(network.name(c), 26)) for c in wanted[:_MOST_NAMES])
     return [
         Name(
             text,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from workbench.plots.fonts import drawable
+from workbench.plots import fonts
 
 # The palette of Okabe and Ito.
 BLUE = "#0072B2"
@@ -27,6 +27,7 @@ def axes(ax: Axes | None = None, size: tuple[float, float] = (6.4, 3.8)) -> Axes
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(figsize=size, layout="constrained", facecolor="white")
+    fonts.follow(ax)
     ax.set_prop_cycle(color=SERIES)
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
@@ -36,4 +37,4 @@ def axes(ax: Axes | None = None, size: tuple[float, float] = (6.4, 3.8)) -> Axes
 
 def literal(text: object) -> str:
     """A user's text, with a font for its letters, and with no "$" read as mathematics."""
-    return drawable(str(text)).replace("$", r"\$")
+    return fonts.drawable(str(text)).replace("$", r"\$")

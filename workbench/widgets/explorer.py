@@ -157,6 +157,9 @@ class Explorer(Page):
 
     def close(self) -> None:
         """Stop all work, remove the widget, and let go of the network. The project is saved."""
+        # The collector calls this again, on any thread, and must not wait for the lock.
+        if self._session is None:
+            return
         with LOCK:
             if (session := self._session) is not None:
                 self._parts["picture"].worker.cancel()
