@@ -5,6 +5,7 @@ from importlib import metadata
 from pathlib import Path
 
 import workbench
+from workbench.model.result import Result
 
 sys.path.insert(0, str(Path(__file__).parent))
 
@@ -38,7 +39,6 @@ autosummary_filename_map = {
 default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-autodoc_class_signature = "separated"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 
@@ -56,3 +56,12 @@ html_css_files = ["site.css"]
 html_extra_path = ["index.html"]
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 html_theme_options = {"top_of_page_buttons": []}
+
+
+def without_constructor(app, kind, name, thing, options, signature, returns):
+    """Only analyses make results."""
+    return ("", None) if kind == "class" and issubclass(thing, Result) else None
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", without_constructor)

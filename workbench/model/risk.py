@@ -97,7 +97,7 @@ class RiskGroup:
 class OneOf:
     """Risk groups of which at most one strikes, such as the tracks that one storm may take.
 
-    It goes in `risk_groups=`, beside plain groups and other `OneOf`s, which are independent of it.
+    It goes in `risk_groups=`, beside plain groups and any other `OneOf`, all independent of it.
     With the probability that is left over, none of them strikes.
 
     >>> import workbench as wb
