@@ -1,5 +1,6 @@
 """Exact supply against enumeration, a loop over wb.reliability, and the reference values."""
 
+import itertools
 import math
 import os
 import warnings
@@ -13,10 +14,12 @@ from failure_oracle import KINDS, World, kind_name
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.signal import fftconvolve
 
 import workbench as wb
 from workbench.analysis.supply.exact import ExactSupply
 from workbench.analysis.supply.question import ask
+from workbench.engine.supply import convolution
 from workbench.model.budget import Budget
 from workbench.model.bundled import dataset_rows
 from workbench.model.network import Network
@@ -195,3 +198,24 @@ def test_the_published_values_of_a_network_under_shaking():
 def test_limits_are_kept(function, limit):
     with pytest.raises(wb.TooLargeError, match="simulation"):
         function(wb.load("water"), method="exact", **limit)
+
+
+def test_one_long_convolution_pauses_and_goes_on(monkeypatch):
+    """Two stars whose sums fill every step, so that their product is several tasks' work."""
+    G, demand = nx.Graph([("S", "a"), ("S", "b")]), {"a": 0, "b": 0}
+    for hub, k in itertools.product("ab", range(15)):
+        G.add_edge(hub, (hub, k))
+        demand[hub, k] = 2**k
+    pauses, convolve = [], convolution._convolve
+
+    def watched(begin, end, pairs, first, reached, resume, *rest):
+        row = convolve(begin, end, pairs, first, reached, resume, *rest)
+        pauses.append(resume.any())
+        return row
+
+    monkeypatch.setattr(convolution, "_convolve", watched)
+    o = wb.outage_distribution(G, ["S"], 0.5, demand, resolution=1, largest=50_000)
+    star = np.r_[np.full(2**15 - 1, 2.0**-16), 0.5 + 2.0**-16]
+    assert any(pauses)
+    assert np.allclose(o.pmf, fftconvolve(star, star)[:50_001], rtol=1e-6, atol=0)
+    assert o.beyond == pytest.approx(1 - o.pmf.sum())

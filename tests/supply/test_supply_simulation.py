@@ -112,3 +112,24 @@ def test_a_certain_strike_is_to_blame_for_what_it_cuts_off():
         2,
         3,
     ]
+
+
+def test_an_interval_has_width_where_every_sample_loses_the_same():
+    s = wb.supply(nx.path_graph(2), [0], p=1e-6, method="simulation", samples=1000, seed=0)
+    assert s.unserved == 1
+    assert s.interval.lower == pytest.approx(0.025**0.001)
+
+
+def test_frequencies_allow_for_outages_too_brief_to_be_seen():
+    G = nx.Graph([(0, 1, {"mtbf": 1e3, "mttr": 100}), (1, 2, {"mtbf": 100, "mttr": 1e-7})])
+    exact, e = wb.supply(G, [0]), wb.supply(G, [0], **SURE)
+    assert e.saifi < exact.saifi / 2
+    assert within(e.saifi_interval.lower, exact.saifi, e.saifi_interval.upper)
+    assert within(e.nodes.frequency_lower, exact.nodes.frequency, e.nodes.frequency_upper)
+
+
+def test_a_tail_that_the_samples_do_not_reach_is_warned_of():
+    o = wb.outage_distribution(wb.load("water"), method="simulation", samples=2000, seed=0)
+    for ask, value in ((o.quantile, 1 - 1e-8), (o.expected_shortfall, 0.9999), (o.at_least, 500)):
+        with pytest.warns(wb.WorkbenchWarning, match="Fewer than 10 of the 2,000"):
+            ask(value)

@@ -5,8 +5,10 @@ import json
 import math
 import pickle
 from collections import defaultdict
+from decimal import Decimal
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
@@ -95,7 +97,8 @@ def test_stored_times_count_only_where_they_explain_all_failures():
     assert s.saifi is None and "no frequencies" in s.note
     hospital = wb.reliability(G, [wb.AnyOf(G.graph["sources"]), "Hospital"])
     assert s.nodes.unreliability["Hospital"] == approx(hospital.unreliability, rel=1e-12)
-    assert wb.supply(G, mtbf="mtbf").nodes.equals(wb.supply(wb.load("water")).nodes)
+    with pytest.warns(wb.WorkbenchWarning, match="has q = 0.5, but"):
+        assert wb.supply(G, mtbf="mtbf").nodes.equals(wb.supply(wb.load("water")).nodes)
 
 
 def test_failure_frequency_at_its_edges():
@@ -175,3 +178,33 @@ def test_the_command(capsys, tmp_path):
     assert "'=A1,1.0,False,False,0.9" in printed(str(file), "--sources", "1", "--csv")
     assert main(["supply", str(file)]) == 2 and "--sources" in capsys.readouterr().err
     assert main(["supply", "water", "--largest", "5"]) == 2
+
+
+@pytest.mark.parametrize("flags", [pd.Series([False, False, True]), {0: False, 2: True}])
+def test_flags_are_not_taken_for_the_nodes_0_and_1(flags):
+    with pytest.raises(wb.InputError, match="not True or False"):
+        wb.supply(nx.path_graph(3), flags, 0.9)
+
+
+def test_stored_times_do_not_overrule_a_stored_probability_in_silence():
+    G = nx.Graph([(0, 1, {"p": 0.5, "mtbf": 99, "mttr": 1})])
+    with pytest.warns(wb.WorkbenchWarning, match="give 0.01, which was used"):
+        assert wb.failure_frequency(G).unavailability == approx(0.01)
+    with pytest.warns(wb.WorkbenchWarning, match="give 0.01, which was used"):
+        wb.supply(G, [0], node_mtbf=math.inf)
+
+
+@pytest.mark.parametrize(
+    ("demand", "largest", "beyond"),
+    [({"A": math.pi / 1e7, "B": 1e7}, 0, 0.19), ({"A": 3, "B": 1}, Decimal("1.5"), 0.1)],
+)
+def test_any_largest_size_gets_a_grid(demand, largest, beyond):
+    o = wb.outage_distribution(feeder(), p=0.9, demand=demand, largest=largest)
+    assert o.exact
+    assert o.beyond == approx(beyond)
+
+
+def test_narrow_floats_mean_what_they_print_as():
+    demand = {"A": np.float32(0.1), "B": np.float32(0.2)}
+    o = wb.outage_distribution(feeder(), p=0.9, demand=demand)
+    assert (o.rounding_error, o.table.index.tolist()) == (0, [0, 0.2, 0.3])

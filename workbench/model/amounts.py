@@ -19,14 +19,18 @@ Amount: TypeAlias = float | str | Mapping[Any, float]
 HOURS_A_YEAR = 8760.0
 
 _ABSENT = object()
+_TOO_LARGE = 2.0**1023
 
 
 def require_amount(what: str, value: Any, unbounded: bool = False) -> float:
-    """Infinity passes only if the amount is `unbounded`, as the MTBF of what never fails."""
-    if not is_number(value) or value != value or value < 0 or (value == math.inf and not unbounded):
+    """Infinity passes only if the amount is `unbounded`, as a capacity or an MTBF is."""
+    # A narrow float means the decimal that it prints as.
+    number = float(str(value)) if isinstance(value, np.float32 | np.float16) else value
+    valid = is_number(number) and not isinstance(number, bool) and number == number
+    if not (valid and (0 <= number < _TOO_LARGE or (unbounded and number == math.inf))):
         kind = "number" if unbounded else "finite number"
         raise InputError(f"{what} must be a {kind}, 0 or more, not {as_shown(value)}.")
-    return float(value)
+    return abs(float(number))
 
 
 def amounts(
@@ -43,7 +47,7 @@ def amounts(
     for i, value in enumerate(values):
         if value is _ABSENT:
             values[i] = math.nan
-        elif type(value) not in (float, int) or not 0 <= value < math.inf:
+        elif type(value) not in (float, int) or not 0 <= value < _TOO_LARGE:
             values[i] = require_amount(f"{argument} of {components.describe(i)}", value, unbounded)
     return np.array(values, dtype=np.float64)
 

@@ -53,8 +53,9 @@ def plot_worst(rows: pd.DataFrame, note: str, ax: Axes | None = None) -> Axes:
     if "upper" in rows:
         ax.hlines(places, np.maximum(rows["lower"], start), stops, color=style.INK, linewidth=1.2)
     for place, row in enumerate(rows.itertuples()):
-        text = "no route" if row.no_route else f"{row.unreliability:.3g}"
-        text += f"  ({row.hours:.3g} h a year)" if "hours" in rows and not row.no_route else ""
+        text = f"{row.unreliability:.3g}"
+        text += f"  ({row.hours:.3g} h a year)" if "hours" in rows else ""
+        text = "no route" if row.no_route else text if row.unreliability else "in no sample"
         at = max(stops[place], start), place
         ax.annotate(text, at, (3, 0), textcoords="offset points", va="center", size=8)
     spare = 1.45 if "hours" in rows else 1.2

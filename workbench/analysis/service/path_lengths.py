@@ -11,11 +11,12 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.service.request import Subject
-from workbench.analysis.service.weights import Weight, checked_amount, link_grades
+from workbench.analysis.service.weights import Weight, link_grades
 from workbench.engine.diagrams.counting import count_sets
 from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.service.lengths import count_by_weight, merged
 from workbench.engine.service.scale import Scale
+from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_count
@@ -153,7 +154,7 @@ def path_lengths(
                 "a path over it has no one length. wb.distance_distribution takes those."
             )
         if resolution is not None:
-            step = checked_amount("resolution", resolution)
+            step = require_amount("resolution", resolution)
             if not step or weights.max(initial=0) > step * 1e300:
                 raise InputError(f"resolution={resolution!r} is too small.")
             weights = np.rint(weights / step) * step

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.service.weights import Weight, checked_amount, link_grades
+from workbench.analysis.service.weights import Weight, link_grades
 from workbench.engine.service.grades import Grades
 from workbench.engine.service.question import Kind, Question
+from workbench.model.amounts import require_amount
 from workbench.model.errors import InputError
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
@@ -151,5 +152,5 @@ def link_weights(kind: Kind, network: Network, weight: Weight) -> Floats:
 
 def checked_threshold(kind: Kind, threshold: Any, argument: str = "threshold") -> float | None:
     """The threshold as a float, or None if it asks for no more than a connection."""
-    amount = None if threshold is None else checked_amount(argument, threshold, endless=True)
+    amount = None if threshold is None else require_amount(argument, threshold, unbounded=True)
     return None if kind == "distance" and amount == math.inf else amount

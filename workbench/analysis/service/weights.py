@@ -11,7 +11,8 @@ import numpy as np
 
 from workbench.engine.service.grades import Grades
 from workbench.engine.service.question import Kind
-from workbench.model.errors import InputError, as_shown
+from workbench.model.amounts import require_amount
+from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number, require_probability
 
@@ -72,13 +73,13 @@ def _is_distribution(weight: Any) -> bool:
 
 def _grades(kind: Kind, what: str, given: Any) -> list[_Grade]:
     if not hasattr(given, "items"):
-        return [(checked_amount(what, given, endless=kind == "flow"), False, 1.0, 0.0)]
+        return [(require_amount(what, given, unbounded=kind == "flow"), False, 1.0, 0.0)]
     masses: dict[float, float] = {}
     for value, chance in given.items():
         if isinstance(value, str):  # as JSON keeps the keys
             with suppress(ValueError):
                 value = float(value)
-        value = checked_amount(f"{what}: each value", value, endless=kind == "flow")
+        value = require_amount(f"{what}: each value", value, unbounded=kind == "flow")
         if mass := require_probability(f"{what}: the probability of {value:g}", chance):
             masses[value] = masses.get(value, 0.0) + mass
     if abs((total := math.fsum(masses.values())) - 1) > _SUM_TOLERANCE:
@@ -92,17 +93,3 @@ def _grades(kind: Kind, what: str, given: Any) -> list[_Grade]:
         (value, True, reaches[i + 1] / reaches[i], chances[i] / reaches[i])
         for i, value in enumerate(values[1:])
     ]
-
-
-def checked_amount(what: str, value: Any, endless: bool = False) -> float:
-    """A number, 0 or more, which may be infinite if `endless`."""
-    if isinstance(value, bool) or not is_number(value) or value != value:
-        fits = False
-    else:
-        fits = 0 <= value < 2**1023 or (endless and value == math.inf)
-    if not fits:
-        raise InputError(
-            f"{what} must be a {'finite ' * (not endless)}number, 0 or more, not {as_shown(value)}."
-        )
-    # A narrow float means the decimal that it prints as.
-    return abs(float(str(value) if isinstance(value, np.float32 | np.float16) else value))

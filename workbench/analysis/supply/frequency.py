@@ -54,8 +54,10 @@ class FailureFrequency(Result):
     def plot(self, ax: Axes | None = None) -> Axes:
         """The components whose failures most often bring the network down."""
         from workbench.plots.explanations import plot_importance
+        from workbench.plots.service import annotate
 
-        return plot_importance(self.components, "share", terminals=True, ax=ax)
+        ax = plot_importance(self.components, "share", terminals=True, ax=ax)
+        return annotate(ax, "", "Exact. Connectivity only.")
 
     def _repr_html_(self) -> str:
         rows = [

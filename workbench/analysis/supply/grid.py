@@ -37,9 +37,8 @@ class Grid(NamedTuple):
 
 def grid_of(demand: Floats, resolution: float | None, largest: float | None) -> Grid:
     """Each demand goes to the nearest step, but not to 0: the chance of losing none stays exact."""
-    span = float(demand.sum())
-    if largest is not None:
-        span = min(span, require_amount("largest", largest))
+    largest = math.inf if largest is None else require_amount("largest", largest)
+    span = min(float(demand.sum()), largest)
     if resolution is None:
         resolution = _chosen(demand[demand > 0], span)
     elif not require_amount("resolution", resolution):
@@ -53,7 +52,7 @@ def grid_of(demand: Floats, resolution: float | None, largest: float | None) -> 
     steps = np.maximum(np.rint(demand / resolution), demand > 0).astype(np.int64)
     errors = steps * resolution - demand
     errors[np.abs(errors) <= SAME * demand] = 0.0
-    most = steps.sum() if largest is None else min(steps.sum(), largest / resolution * (1 + SAME))
+    most = min(steps.sum(), largest / resolution * (1 + SAME))
     return Grid(resolution, steps, errors, int(most) + 1)
 
 
@@ -70,5 +69,6 @@ def _chosen(demands: Floats, span: float) -> float:
                     return step
                 break
     least = (span or demands.min()) / max(_MOST_ROUNDED_STEPS, 2 * len(demands))
+    least = max(least, demands.sum() / 2**52)
     power = math.floor(math.log10(least))
     return next(step for k in (1, 2, 5, 10) if (step := float(f"{k}e{power}")) >= least)

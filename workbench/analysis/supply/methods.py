@@ -58,18 +58,19 @@ class Sample:
         upper = np.where(misses > 0, special.betaincinv(hits + 1, misses, 1 - tail), 1.0)
         return np.array([hits / self.count, lower, upper])
 
-    def mean(self, sums: Floats, unseen: float | Floats) -> Floats:
+    def mean(self, sums: Floats, unseen: float | Floats, rare: float | Floats = 0.0) -> Floats:
         """A mean of amounts that are often 0, with an interval from the gamma distribution.
 
-        Its upper end allows for one more sample as large as any so far, or else as `unseen`.
+        Its upper end allows for one more sample as large as any so far, or else as `unseen`, and
+        at least as `rare`. Its lower end allows for the share of zeros that no sample would show.
         """
         total, squares, largest = sums.T
         spread = np.maximum(squares - total**2 / self.count, 0.0)
-        extra, tail = np.where(largest > 0, largest, unseen), (1 - self.confidence) / 2
-        ends = _gamma(total, spread, tail), _gamma(total + extra, spread + extra**2, 1 - tail)
-        return (
-            np.array([total, np.minimum(ends[0], total), np.maximum(ends[1], total)]) / self.count
-        )
+        extra = np.maximum(np.where(largest > 0, largest, unseen), rare)
+        tail = (1 - self.confidence) / 2
+        lower = np.minimum(_gamma(total, spread, tail), total) * tail ** (1 / self.count)
+        upper = np.maximum(_gamma(total + extra, spread + extra**2, 1 - tail), total)
+        return np.array([total, lower, upper]) / self.count
 
 
 def _gamma(mean: Floats, variance: Floats, level: float) -> Floats:

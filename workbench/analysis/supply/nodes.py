@@ -246,14 +246,16 @@ def _estimates(
     columns["reliability"] = np.where(lost, 0.0, (sample.count - tally.nodes) / sample.count)
     intervals = {"interval": question.interval_of(sample, 0, question.demand)}
     if question.rates is not None:
+        # What is repaired quickest is seldom seen down, however often it fails.
         fastest = _stakes(question, customers).repair_rates.max(initial=0.0)
         unsure = ~(lost | question.safe)
-        found = sample.mean(tally.returns, 2 * fastest * unsure)
+        found = sample.mean(tally.returns, 2 * fastest * unsure, fastest * unsure)
         columns |= dict(
             zip(("frequency", "frequency_lower", "frequency_upper"), found, strict=True)
         )
         scale = HOURS_A_YEAR / (customers.sum() or math.nan)
-        ends = sample.mean(tally.totals[2], 2 * fastest * customers[unsure].sum())[1:]
+        unseen, rare = 2 * fastest * customers[unsure].sum(), fastest * tally.totals[1, 2]
+        ends = sample.mean(tally.totals[2], unseen, rare)[1:]
         intervals["saifi_interval"] = Interval(*(scale * ends).tolist())
         ends = np.array(question.interval_of(sample, 1, customers))
         intervals["saidi_interval"] = Interval(*(scale * ends).tolist())

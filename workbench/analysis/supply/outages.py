@@ -21,7 +21,7 @@ from workbench.analysis.supply.repairs import Times
 from workbench.engine.supply.simulation import Stakes
 from workbench.model.amounts import Amount, require_amount
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, warn
 from workbench.model.network import Network
 from workbench.model.probability import Probability, with_complement
 from workbench.model.problem import Floats
@@ -79,12 +79,15 @@ class OutageDistribution(Answer):
         return self.table["exceedance"].copy()
 
     def at_least(self, size: float) -> float:
-        """The probability of losing this much or more."""
+        """The probability of losing this much or more. A simulation warns if it seldom saw that."""
         size = require_amount("size", size) * (1 - SAME)
         if self.beyond and size > self._first_beyond():
             raise self._past_largest(f"A size of {size:g}")
         below = np.searchsorted(self.table.index, size)
-        return float(self.table["exceedance"].iloc[below - 1]) if below else 1.0
+        chance = float(self.table["exceedance"].iloc[below - 1]) if below else 1.0
+        if size <= self.total_demand:
+            self._warn_if_unseen(chance, f"a loss of {size:g}")
+        return chance
 
     def quantile(self, level: float | Fraction) -> float:
         """The least size that is not exceeded with this probability, such as 0.999."""
@@ -93,6 +96,7 @@ class OutageDistribution(Answer):
         within = rows.index[rows["exceedance"] <= tail * (1 + _TIE)]
         if not len(within):
             raise self._past_largest(f"The quantile at {level}")
+        self._warn_if_unseen(tail, f"the level {level}")
         return float(within[0])
 
     def expected_shortfall(self, level: float | Fraction) -> float:
@@ -108,6 +112,13 @@ class OutageDistribution(Answer):
 
         last = self._first_beyond() if self.beyond else None
         return plot_exceedance(self.table, last, self.unit, self._caption(), ax)
+
+    def _warn_if_unseen(self, chance: float, what: str) -> None:
+        if self.samples and chance * self.samples * (1 + _TIE) < _FEWEST_SEEN:
+            warn(
+                f"Fewer than {_FEWEST_SEEN} of the {self.samples:,} samples reach {what}, so the "
+                "truth may be far larger. Ask for more samples=, or see the table's column 'upper'."
+            )
 
     def _first_beyond(self) -> float:
         steps = math.floor((self.largest or 0) / self.resolution * (1 + SAME))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -129,6 +129,9 @@ def _sources(network: Network, given: Sources) -> AnyOf:
     if given is not None and (misleads or not isinstance(given, Iterable)):
         raise InputError(f"sources must be a list of nodes, such as [{given!r}], not {given!r}.")
     listed = given if isinstance(given, set | frozenset) else [] if given is None else list(given)
+    flags = given.values() if isinstance(given, Mapping) else listed
+    if any(isinstance(flag, bool | np.bool_) for flag in flags):  # which would pass for 0 and 1
+        raise InputError("sources must list the nodes themselves, not True or False for each.")
     if not listed:
         raise InputError('There are no sources. Give sources=[...], or set G.graph["sources"].')
     return AnyOf(listed)

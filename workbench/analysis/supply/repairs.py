@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +13,11 @@ from workbench.model.components import Components
 from workbench.model.errors import InputError, warn
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
-from workbench.model.probability import Probability
+from workbench.model.probability import Probability, is_probability
 from workbench.model.problem import Floats
 
 # A stored probability this near to that of the stored times is the same, saved with fewer digits.
-_AGREEMENT = 1e-6
+_AGREEMENT, _ROUND_OFF = 1e-6, 1e-15
 
 
 class Times(NamedTuple):
@@ -60,7 +61,7 @@ def repairable(
     model = network.model(terminals, p, q, node_p, node_q)
     rates = np.nan_to_num(1 / (mtbf + mttr))
     implied = mttr / (mtbf + mttr)
-    explained = np.isclose(model.down, implied, rtol=_AGREEMENT, atol=1e-15)
+    explained = np.isclose(model.down, implied, rtol=_AGREEMENT, atol=_ROUND_OFF)
     for stale in np.flatnonzero(~explained & ~np.isnan(implied))[:1].tolist():
         warn(
             f"The {network.describe(stale)} has q = {model.down[stale]:.7g}, which was used, but "
@@ -113,6 +114,8 @@ def _adopt(
         raise InputError(
             f"The {components.describe(i)} has an {has} and no {lacks}: give {prefix}{lacks}=."
         )
+    if asked and all(time is None or isinstance(time, str) for time in given):
+        _warn_of_overruled(components, times)
     for i, (mtbf, mttr) in enumerate(times.T.tolist()):
         data = components.attributes[i]
         stored = "p" in data or "q" in data
@@ -123,3 +126,18 @@ def _adopt(
         elif asked and not stored and not prefix and given[0] is not None:
             raise InputError(f"The {components.describe(i)} has no mtbf and no mttr.")
     return times
+
+
+def _warn_of_overruled(components: Components, times: Floats) -> None:
+    """One who has changed a stored probability, and not the stored times, must hear of it."""
+    for i, (mtbf, mttr) in enumerate(times.T.tolist()):
+        data = components.attributes[i]
+        if mtbf + mttr > 0 and is_probability(data.get("p", data.get("q"))):
+            stored = 1 - float(data["p"]) if "p" in data else float(data["q"])
+            implied = mttr / (mtbf + mttr)
+            if not math.isclose(stored, implied, rel_tol=_AGREEMENT, abs_tol=_ROUND_OFF):
+                warn(
+                    f"The {components.describe(i)} has q = {stored:.7g}, but its mtbf and mttr "
+                    f"give {implied:.7g}, which was used."
+                )
+                return

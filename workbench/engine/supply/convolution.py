@@ -36,7 +36,7 @@ def forecast(circuit: Circuit, steps: Ints, limit: int) -> tuple[float, float]:
     """The seconds that `distribution` takes, and the bytes of its largest table, if no tail is
     small enough to be dropped."""
     leaves = len(circuit.starts) - 1 - len(circuit.sides)
-    lengths = np.maximum.reduceat(steps, circuit.starts[:leaves]).tolist()
+    lengths = np.minimum(np.maximum.reduceat(steps, circuit.starts[:leaves]), limit).tolist()
     nodes = [int(length > 0) for length in lengths]
     for left, right in circuit.sides.tolist():
         lengths.append(min(lengths[left] + lengths[right], limit))
@@ -85,7 +85,7 @@ def distribution(
         places = ends[j], ends[j + 1], column, starts[short], starts[long], starts[number]
         pairs, first = _by_result(circuit.products, *places, len(a.over), rows)
         work = len(pairs) * (lengths[short] + 8.0) * (lengths[long] + 8.0)
-        arrays = pairs, first, first[:-1].copy(), limit, *a, *b, *c
+        arrays = pairs, first, first[:-1].copy(), np.zeros(rows, np.int64), limit, *a, *b, *c
         if work < _WORK_PER_TASK / 50:
             _fill(arrays, 0, rows, budget)
         else:
@@ -160,9 +160,15 @@ def _add(into: Floats, terms: Floats) -> None:
 
 
 @helper
-def _add_product(out: Floats, a: Floats, b: Floats, length: int) -> None:
-    """`b` has `length` terms, with `_BLOCK` - 1 zeros on either side. `out` may end early."""
-    for i in range(0, min(len(a), len(out)), _BLOCK):
+def _add_product(out: Floats, a: Floats, b: Floats, length: int, start: int) -> int:
+    """Take the terms of `a` from `start` on. Returns where to go on after a while, or 0 if done.
+
+    `b` has `length` terms, with `_BLOCK` - 1 zeros on either side. `out` may end early.
+    """
+    work = 0
+    for i in range(start, min(len(a), len(out)), _BLOCK):
+        if work > _WORK_PER_TASK:
+            return i
         w = a[i]
         x = a[i + 1] if i + 1 < len(a) else 0.0
         y = a[i + 2] if i + 2 < len(a) else 0.0
@@ -170,8 +176,10 @@ def _add_product(out: Floats, a: Floats, b: Floats, length: int) -> None:
         if w + x + y + z:
             part = out[i : i + length + _BLOCK - 1]
             b0, b1, b2, b3 = b[3:], b[2:], b[1:], b
+            work += _BLOCK * len(part)
             for k in range(len(part)):
                 part[k] += (w * b0[k] + x * b1[k]) + (y * b2[k] + z * b3[k])
+    return 0
 
 
 @helper
@@ -198,12 +206,12 @@ def _moment(masses: Floats, first: int) -> float:
 
 @kernel
 def _convolve(
-    begin: int, end: int, pairs: Ints, first: Ints, reached: Ints, limit: int,
+    begin: int, end: int, pairs: Ints, first: Ints, reached: Ints, resume: Ints, limit: int,
     a: Floats, a_spans: Ints, a_over: Floats, b: Floats, b_spans: Ints, b_over: Floats,
     c: Floats, c_spans: Ints, c_over: Floats,
 ) -> int:  # fmt: skip
-    """Fill these rows of c, each from the pair that it has `reached`. Stops after a while, and
-    returns the first row that is not done."""
+    """Fill these rows of c, each from the pair that it has `reached`, and the term there at which
+    to `resume`. Stops after a while, and returns the first row that is not done."""
     pad, work = _BLOCK - 1, 0
     padded = np.zeros(b.shape[1] + 2 * pad)
     summed = padded[pad:]
@@ -212,12 +220,6 @@ def _convolve(
         mass, excess, whole = c_over[row, 0], c_over[row, 1], c_over[row, 2]
         while at < first[row + 1]:
             if work > _WORK_PER_TASK:
-                reached[row], c_over[row, 0], c_over[row, 1], c_over[row, 2] = (
-                    at,
-                    mass,
-                    excess,
-                    whole,
-                )
                 return row
             left, low, high = pairs[at, 0], b.shape[1], 0
             b_mass = b_excess = b_whole = 0.0
@@ -232,9 +234,10 @@ def _convolve(
                 at += 1
             since, until = a_spans[left, 0], a_spans[left, 1]
             x, y = a[left, since:until], summed[low:high]
-            whole, work = whole + a_over[left, 2] * b_whole, work + len(x) * len(y)
             if since < until and low < high:
-                _add_product(out[since + low :], x, padded[low:], high - low)
+                resume[row] = _add_product(out[since + low :], x, padded[low:], len(y), resume[row])
+                if resume[row]:
+                    return row
                 if until + high - 2 >= limit:
                     more = _overflow(x, y, limit - since - low)
                     mass, excess = mass + more[0], excess + more[1]
@@ -250,6 +253,8 @@ def _convolve(
                 excess += below * b_excess + _moment(x, since) * b_mass
             for i in range(len(y)):
                 y[i] = 0.0
+            whole, work = whole + a_over[left, 2] * b_whole, work + len(x) * len(y)
+            reached[row], c_over[row, 0], c_over[row, 1], c_over[row, 2] = at, mass, excess, whole
         low, high = len(out), 0
         for i in range(len(out)):
             out[i] = out[i] * (1 / _SCALE) if out[i] > 1 else 0.0
