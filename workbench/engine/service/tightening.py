@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -24,7 +25,7 @@ from workbench.engine.service.question import Question
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
-from workbench.model.failures import FailureModel
+from workbench.model.failures import struck_down, victims_of
 from workbench.model.problem import Floats
 from workbench.model.step import Interval, Step
 
@@ -196,26 +197,29 @@ def _sweep(question: Question, beam: int, budget: Budget) -> Generator[None, Non
         return None
     if not is_plain(question.independent):
         specification = UnderModel(specification, question.independent)
-    cases = sorted(question.model.exclusive_cases(), key=lambda case: -case[0])
-    taken = max(beam // _LEAST_BEAM, 1)
+    model, taken = question.model, max(beam // _LEAST_BEAM, 1)
+    states = product(*model.exclusive_states())
+    cases = [(math.prod(chance for chance, _ in state), state) for state in states]
+    cases = sorted((case for case in cases if case[0]), key=lambda case: -case[0])
     sums, size = [(0.0, 0.0, chance) for chance, _ in cases[taken:]], 0
-    for chance, case in cases[:taken]:
+    for chance, state in cases[:taken]:
+        case = struck_down(model.up, model.down, victims_of(state))
         levels = Sweep(specification, budget.part(memory=share / 2), forecast=False)
         width = max(round(beam * chance), min(beam, _LEAST_BEAM))
-        undecided = yield from _truncated(levels, case, width)
+        undecided = yield from _truncated(levels, *case, width)
         sums.append((chance * levels.worked, chance * levels.failed, chance * undecided))
         size += levels.size
     met, unmet, undecided = map(math.fsum, zip(*sums, strict=True))
     return between(met, unmet, undecided, size)
 
 
-def _truncated(levels: Sweep, model: FailureModel, beam: int) -> Generator[None, None, float]:
+def _truncated(levels: Sweep, up: Floats, down: Floats, beam: int) -> Generator[None, None, float]:
     """Sweep to the end, and return the probability that was set aside."""
     specification, undecided = levels.specification, 0.0
     for level, component in enumerate(specification.variables.tolist()):
         if levels.count * specification.words(level) > _MOST_WORDS:
             raise OutOfMemory
-        levels.advance(model.up[component], model.down[component])
+        levels.advance(up[component], down[component])
         if not levels.count:
             break
         if levels.count > beam:
