@@ -95,6 +95,7 @@ def with_q(G, scale):
     return G
 
 
+@pytest.mark.filterwarnings("ignore:A graph cannot hold a OneOf")
 @pytest.mark.parametrize("kind", KINDS[::5], ids=kind_name)
 def test_every_kind_of_failure_model(kind):
     w, rng = world(kind, terminals=3), random.Random(repr(kind))

@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 import random
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -28,7 +29,9 @@ def placed(places, links, **attributes):
 
 
 def hit(G, centre, radius, **options):
-    groups = wb.disc_groups(G, [centre], radius, q=1, **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No disc hits")
+        groups = wb.disc_groups(G, [centre], radius, q=1, **options)
     return {*groups[0].links, *groups[0].nodes} if groups else set()
 
 
@@ -233,6 +236,7 @@ def test_many_exclusive_discs_by_three_ways():
     assert wb.scenarios(G, ends, discs, p=0.9).unreliability == close(expected)
 
 
+@pytest.mark.filterwarnings("ignore:No disc hits")
 def test_each_cell_of_the_map_is_its_own_disc():
     G, ends = wb.load("sndlib/polska"), ["Szczecin", "Rzeszow"]
     found = wb.hazard_map(G, ends, 70, p=0.9, cells=12)
@@ -248,6 +252,7 @@ def test_each_cell_of_the_map_is_its_own_disc():
         wb.hazard_map(G, ends, 5, p=0.9, cells=12)
 
 
+@pytest.mark.filterwarnings("ignore:No disc hits")
 def test_a_disc_takes_down_sources_and_customers_alike():
     G = placed({v: (v, v % 2) for v in range(5)}, [(0, 1), (1, 2), (2, 3), (1, 3)])
     options = {"sources": [0, 3], "demand": {v: 2**v for v in G}, "p": 0.9}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import networkx as nx
@@ -16,10 +17,12 @@ from workbench.plots import style
 from workbench.plots.measures import decades, mark_decades
 from workbench.plots.names import shortened
 from workbench.plots.network import plot_network
+from workbench.plots.service import annotate
 
 # Light enough throughout for the links and the names to show on it.
 _HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.72, 200)))
 _MOST_BARS = 15
+_LETTERS_PER_INCH = 14
 
 
 def plot_hazard_map(
@@ -49,8 +52,10 @@ def plot_hazard_map(
     ax.figure.colorbar(mesh, cax=inset, orientation="horizontal")
     if ends:
         mark_decades(inset.xaxis, *ends)
-    inset.set_xlabel(f"{style.literal(title)}\nThe dashed disc is the worst", size=9, labelpad=2)
+    letters = int(_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi)
+    inset.set_xlabel(style.literal(textwrap.fill(title, max(letters, 20))), size=9, labelpad=2)
     inset.tick_params(labelsize=8, length=2, pad=2)
+    annotate(inset, "", "No disc does harm." if harmless.all() else "The dashed disc is the worst.")
     return ax
 
 

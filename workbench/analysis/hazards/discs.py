@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 
 from workbench.analysis.hazards.geography import Geography
-from workbench.analysis.planning.cells import require_spelling
+from workbench.analysis.planning.cells import require_flag, require_spelling
 from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, warn
 from workbench.model.network import Network
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Ints
@@ -62,6 +62,7 @@ def disc_groups(
     ((('Gdansk', 'Warsaw'),), ())
     """
     network = Network(G)
+    require_flag("nodes", nodes)
     if hasattr(centres, "columns"):
         require_spelling("centres", centres.columns, ("radius", "q", "name", *sum(_AXES, ())))
         radius = centres.get("radius") if radius is None else radius
@@ -80,6 +81,9 @@ def disc_groups(
     with Budget(task="Placing the discs") as budget:
         hits = geography.hits(points, np.array(radii), budget)
         victims = [np.flatnonzero(hit if nodes else hit[: len(network.links)]) for hit in hits]
+    if names and not any(map(len, victims)):
+        order = "(longitude, latitude)" if geography.on_globe else "(x, y)"
+        warn(f"No disc hits the network. A centre is {order}, like the nodes' pos.")
     return [
         group_of(network, struck, chance, own)
         for struck, chance, own in zip(victims, chances, names, strict=True)

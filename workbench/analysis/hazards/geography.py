@@ -22,6 +22,9 @@ KM_PER_DEGREE = great_circle((0, 0), (1, 0))
 
 _PAIRS_AT_ONCE = 1 << 19
 _ROUND_OFF = 1e-14
+_ALONG = np.linspace(0, 1, 18)[1:-1, None, None]
+# With no wider gap among its longitudes, a network goes round the world.
+_LEAST_GAP = 30.0
 
 
 class Geography:
@@ -32,8 +35,10 @@ class Geography:
     """
 
     def __init__(self, network: Network, coordinates: str | None, radius: float) -> None:
-        stated = coordinates or network.attributes.get("coordinates")
-        require_choice("coordinates", stated or "planar", ("planar", "geographic"))
+        stated = network.attributes.get("coordinates") if coordinates is None else coordinates
+        require_choice(
+            "coordinates", "planar" if stated is None else stated, ("planar", "geographic")
+        )
         self.on_globe: bool = stated == "geographic"
         nodes, links = network.nodes, network.links
         if not len(nodes):
@@ -73,6 +78,24 @@ class Geography:
             x, y = wrong[0]
             raise InputError(f"{what} is at ({x:g}, {y:g}), which is no (longitude, latitude).")
         return rows
+
+    def extent(self) -> tuple[Floats, Floats]:
+        """The least and the most x and y. Across the date line, longitudes go on past 180."""
+        least, most = self.points.min(axis=0), self.points.max(axis=0)
+        if not self.on_globe:
+            return least, most
+        starts, ends = self._vectors[self._starts], self._vectors[self._starts + 1]
+        long = np.linalg.norm(ends - starts, axis=1) > math.radians(1)
+        x, y, z = (starts[long] + _ALONG * (ends - starts)[long]).reshape(-1, 3).T
+        north = np.r_[self.points[:, 1], np.degrees(np.arctan2(z, np.hypot(x, y)))]
+        east = np.r_[self.points[:, 0], np.degrees(np.arctan2(y, x))]
+        east = east[np.argsort(east % 360)]
+        gaps = np.diff(east % 360, prepend=east[-1] % 360 - 360)
+        west = east[gaps.argmax()]
+        span = ((east - west) % 360).max()
+        if gaps.max() < _LEAST_GAP:
+            west, span = -180.0, 360.0
+        return np.array([west, north.min()]), np.array([west + span, north.max()])
 
     def hits(self, centres: Floats, radii: Floats, budget: Budget) -> Iterator[Flags]:
         """For each disc, the links and then the nodes that it covers or touches."""

@@ -14,7 +14,8 @@ import pandas as pd
 from workbench.analysis.common.probability_table import ProbabilityTable
 from workbench.analysis.hazards.discs import group_of
 from workbench.analysis.hazards.geography import KM_PER_DEGREE, Geography
-from workbench.analysis.planning.objective import Judged, Objective, judged
+from workbench.analysis.planning.cells import require_flag
+from workbench.analysis.planning.objective import Judged, Objective, Plan, judged
 from workbench.model.amounts import require_amount
 from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count, warn
@@ -40,7 +41,8 @@ class HazardMap(Judged):
     `table` has each centre's x and y, the loss, and how many links and nodes are hit, the worst
     first. The `unreliability`, or demand `unserved`, is that of the worst `centre`, and `before`
     that with no disaster. `worst` is the group that it hits, with q = 1, or None if it hits
-    nothing. A disc between the grid's points may do more harm.
+    nothing. A disc between the grid's points may do more harm. For a network across the date line,
+    longitudes go on past 180.
     """
 
     table: pd.DataFrame
@@ -61,6 +63,10 @@ class HazardMap(Judged):
         title = f"{objective.title} if a disc of radius {self._size} strikes there"
         rim = _rim(self.centre, self.radius, self.coordinates == "geographic")
         G = objective.network.graph()
+        if self.coordinates == "geographic":
+            west = (xs[0] + xs[-1]) / 2 - 180
+            for _, data in G.nodes(data=True):
+                data["pos"] = west + (float(data["pos"][0]) - west) % 360, data["pos"][1]
         return plot_hazard_map(G, objective.marked, xs, ys, losses, self.before, rim, title, ax)
 
     @property
@@ -121,7 +127,9 @@ def hazard_map(
         goal = Objective.of(network, objective, terminals, sources, demand, p, q, node_p, node_q)
         if not (radius := require_amount("radius", radius)):
             raise InputError("radius must be above 0.")
+        require_flag("nodes", nodes)
         geography = Geography(network, coordinates, radius)
+        Plan(goal, budget)  # refuses a wide network before all the discs are placed
         axes = _grid(geography, radius, cells, budget)
         centres = np.stack(np.meshgrid(*axes), axis=2).reshape(-1, 2)
         links = len(network.links)
@@ -153,7 +161,7 @@ def hazard_map(
 
 def _grid(geography: Geography, radius: float, cells: Any, budget: Budget) -> tuple[Floats, Floats]:
     """The centres' x and y, evenly spaced on the ground, up to a radius beyond the network."""
-    least, most = geography.points.min(axis=0), geography.points.max(axis=0)
+    least, most = geography.extent()
     unit, margin = np.ones(2), np.full(2, radius)
     if geography.on_globe:
         unit = KM_PER_DEGREE * np.array([math.cos(math.radians(least[1] + most[1]) / 2), 1.0])
@@ -162,6 +170,8 @@ def _grid(geography: Geography, radius: float, cells: Any, budget: Budget) -> tu
     least, most = least - margin, most + margin
     if geography.on_globe:
         least[1], most[1] = max(least[1], -90.0), min(most[1], 90.0)
+        if most[0] - least[0] > 360:
+            least[0], most[0] = -180.0, 180.0
     sides = (most - least) * unit
     if cells is None:
         cells = round(np.clip(_CELLS_PER_RADIUS * sides.max() / radius, *_USUAL_CELLS))

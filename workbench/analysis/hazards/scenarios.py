@@ -16,6 +16,7 @@ from workbench.analysis.explaining.structure import has_probabilities
 from workbench.analysis.planning.cells import is_blank, require_spelling
 from workbench.analysis.planning.objective import Change, Judged, Objective, judged
 from workbench.engine.reduction.reductions import settled
+from workbench.model.amounts import carried
 from workbench.model.budget import Budget
 from workbench.model.components import Components
 from workbench.model.errors import InputError, as_shown
@@ -111,6 +112,7 @@ def scenarios(
     with Budget(time_budget, memory_limit, task="The scenarios", advice=_ADVICE) as budget:
         network = Network(G, risk_groups)
         everyday = has_probabilities(network, p, q)
+        everyday |= str(objective) == "unserved" and carried(network.links, "mtbf")
         chances = p if everyday else 1.0, q, node_p, node_q
         goal = Objective.of(network, objective, terminals, sources, demand, *chances)
         names, rows = _rows(table)

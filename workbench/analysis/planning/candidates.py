@@ -17,15 +17,18 @@ from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.probability import ROUND_OFF, Chance, chance_of, is_number
 from workbench.model.problem import Flags, Floats, Ints
-from workbench.model.risk import STORED
+from workbench.model.risk import STORED, carries_groups
 
 NEW = -1
 #: Losses and costs that differ by this share are equal but for round-off.
 NOISE = 1e-12
 
 _COLUMNS = ("source", "target", "cost", "p")
-_OWN = ["source", "target", "kind", "key"]
-_MEANT_AS_P = ("availability", "reliability", "probability")
+_OWN = ["source", "target", "kind", "key", STORED]
+_MEANT_AS = {
+    **dict.fromkeys(("availability", "reliability", "probability"), "p"),
+    **dict.fromkeys(("unavailability", "unreliability"), "q"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +85,13 @@ class Candidates:
         for component, own in enumerate(data):
             if model.fallible[component] or "p" in own or "q" in own:
                 own.update(p=float(model.up[component]), q=float(model.down[component]))
+        stored = _store_groups(G, data, network, model)
         for row in sorted(rows.tolist(), key=lambda row: self.links[row] == NEW):
             [cells] = self.table.iloc[[row]].drop(columns=_OWN, errors="ignore").to_dict("records")
             own = {name: cell for name, cell in cells.items() if not is_blank(cell)}
             own.update(p=float(self.up[row]), q=float(self.down[row]))
+            if names := [stored[group] for group in self.groups[row] if group in stored]:
+                own[STORED] = names
             if self.links[row] != NEW:
                 for outdated in ("mtbf", "mttr"):
                     data[self.links[row]].pop(outdated, None)
@@ -98,18 +104,36 @@ class Candidates:
         return G
 
 
+def _store_groups(
+    G: nx.Graph, data: list[dict[Any, Any]], network: Network, model: FailureModel
+) -> dict[int, str]:
+    """Make the model's groups the graph's own, and return the names of those that it can hold."""
+    exclusive = {group for rivals in model.exclusive for group in rivals.groups.tolist()}
+    if exclusive:
+        warn("A graph cannot hold a OneOf, so this one is without those of the design.")
+    stored = {g: network.groups.name(g) for g in range(len(model.members)) if g not in exclusive}
+    if stored or carries_groups(G):
+        G.graph[STORED] = {n: float(model.down[model.first_group + g]) for g, n in stored.items()}
+        for own in data:
+            own.pop(STORED, None)
+        for group, name in stored.items():
+            for member in model.members[group].tolist():
+                data[member].setdefault(STORED, []).append(name)
+    return stored
+
+
 def read_candidates(
     given: Any, network: Network, model: FailureModel, usual: Callable[[], Chance]
 ) -> Candidates:
     """`usual` gives the probabilities of a new link whose row has none."""
     table = _table(given)
     columns = {name: table[name].tolist() for name in table.columns}
-    rows = []
+    rows, G = [], network.graph()
     for place, label in enumerate(table.index):
         cells = {name: column[place] for name, column in columns.items()}
         cells = {name: cell for name, cell in cells.items() if not is_blank(cell)}
         try:
-            rows.append(_row(cells, network, usual))
+            rows.append(_row(cells, network, G, usual))
         except InputError as error:
             ends = ", ".join(as_shown(columns[end][place]) for end in _COLUMNS[:2])
             raise InputError(f"In the candidate {as_shown(label)} ({ends}): {error}") from None
@@ -154,7 +178,7 @@ def _table(given: Any) -> pd.DataFrame:
             ) from None
     for name in given.columns[given.columns.duplicated()]:
         raise InputError(f"The candidates have two columns named {name!r}.")
-    require_spelling("candidates", given.columns, (*_COLUMNS, *_OWN, "q", "mtbf", "mttr", STORED))
+    require_spelling("candidates", given.columns, (*_COLUMNS, *_OWN, "q", "mtbf", "mttr"))
     for name in _COLUMNS[:3]:
         if name not in given.columns:
             raise InputError(f"The candidates need a column {name!r}.{did_you_mean(name, given)}")
@@ -167,11 +191,13 @@ def _record(row: Any) -> Mapping[str, Any]:
     return row if isinstance(row, Mapping) else dict(zip(_COLUMNS[: len(row)], row, strict=True))
 
 
-def _row(cells: dict[Any, Any], network: Network, usual: Callable[[], Chance]) -> tuple[Any, ...]:
+def _row(
+    cells: dict[Any, Any], network: Network, G: nx.Graph, usual: Callable[[], Chance]
+) -> tuple[Any, ...]:
     ends = cells.get("source"), cells.get("target")
     tail, head = map(network.nodes.position, ends)
     cost = require_amount("The cost", cells.get("cost"))
-    link = _upgraded(cells, ends, network)
+    link = _upgraded(cells, ends, network, G)
     if "p" in cells or "q" in cells:
         up, down = chance_of(cells.get("p"), cells.get("q"))
         if "p" in cells and abs(chance_of(cells["p"], None)[1] - down) > 1e4 * ROUND_OFF:
@@ -181,8 +207,11 @@ def _row(cells: dict[Any, Any], network: Network, usual: Callable[[], Chance]) -
         if not times[0]:
             raise InputError("The mtbf must be above 0.")
         up, down = (time / sum(times) for time in times)
-    elif meant := [name for name in cells if str(name).casefold() in _MEANT_AS_P]:
-        raise InputError(f"There is no p. If the column {meant[0]!r} is that, name it 'p'.")
+    elif meant := [name for name in cells if str(name).casefold() in _MEANT_AS]:
+        name = _MEANT_AS[meant[0].casefold()]
+        raise InputError(
+            f"There is no {name}. If the column {meant[0]!r} is that, name it {name!r}."
+        )
     elif link == NEW:
         up, down = usual()
     else:
@@ -198,18 +227,13 @@ def _row(cells: dict[Any, Any], network: Network, usual: Callable[[], Chance]) -
     return tail, head, link, cost, up, down, groups
 
 
-def _upgraded(cells: dict[Any, Any], ends: tuple[Any, Any], network: Network) -> int:
+def _upgraded(cells: dict[Any, Any], ends: tuple[Any, Any], network: Network, G: nx.Graph) -> int:
     kind = cells.get("kind")
     if kind is not None:
         require_choice("kind", kind, ("new", "upgrade"))
-    if kind == "new":
+    if kind == "new" or (kind is None and not G.has_edge(*ends)):
         return NEW
-    try:
-        links = network.links.find(ends)
-    except InputError:
-        if kind is None:
-            return NEW
-        raise
+    links = network.links.find(ends)
     if network.multigraph and "key" in cells:
         links = network.links.find((*ends, cells["key"]))
     if len(links) > 1:

@@ -72,7 +72,8 @@ class Design(Judged):
     def graph(self) -> nx.Graph:
         """A copy of the network as built, with the probabilities in the attributes "p" and "q".
 
-        The candidates' other columns, such as a length, become attributes too.
+        The candidates' other columns, such as a length, become attributes too. The risk groups
+        become the graph's own, but for any `OneOf`.
         """
         return self._candidates.graph(self._objective.network, self._objective.model, self._built)
 
@@ -253,10 +254,13 @@ def _best(trials: Trials, allowance: float) -> tuple[Choice, float, bool]:
     search = Search(trials, allowance, least_loss(allowance))
     optimal = search.run()
     choice, bound = search.front[-1], search.loss_bound()
+    # Where nearly all is lost, only the reliability has the digits to tell sets apart.
     if optimal and trials.objective.demand is None and choice.loss > _NEARLY_ALL:
         search = Search(trials, allowance, least_loss(allowance), by_kept=True)
-        if search.run():
-            choice, bound = search.front[-1], float(search.front[-1].outcome[0])
+        optimal = search.run()
+        if optimal or search.front[-1].outcome[1] > choice.outcome[1]:
+            choice = search.front[-1]
+        bound = float(choice.outcome[0]) if optimal else min(bound, choice.outcome[0])
     return choice, bound, optimal
 
 

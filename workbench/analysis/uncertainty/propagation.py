@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis.common.executors import random_stream, require_seed
+from workbench.analysis.planning.cells import require_flag
 from workbench.analysis.planning.objective import Objective, Plan
 from workbench.analysis.uncertainty.component_types import types_of
 from workbench.analysis.uncertainty.laws import Input, group_inputs, separated
 from workbench.model.budget import Budget
-from workbench.model.errors import InputError, require_count
+from workbench.model.errors import InputError, require_count, warn
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import require_probability
 from workbench.model.problem import Floats
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 _ADVICE = "Ask for fewer draws=, or give wb.bounds the best and the worst probabilities."
 _HIGHEST_DEGREE = 10
 _DRAWS_PER_TERM = 20
+_DRAWS_PER_INPUT = 5
+_MOST_FITTED = 500_000  # a fit cannot be interrupted
 _FITTING_ROUNDS = 4
 _ROUND_OFF = 1e-13
 
@@ -159,6 +162,7 @@ def uncertainty(
     (0.0003, ['e2', 'e4'])
     """
     seed, draws = require_seed(seed), require_count("draws", draws, minimum=2)
+    require_flag("shared", shared)
     with Budget(time_budget, memory_limit, task="The uncertainty", advice=_ADVICE) as budget:
         network, fixed, inputs = Network(G, risk_groups), [], []
         for components, first, prefix, pair, classes in (
@@ -176,11 +180,12 @@ def uncertainty(
                 "Nothing is uncertain. Give a law, such as q=scipy.stats.beta(2, 198)."
             )
         budget.reserve(8 * draws * (2 * len(inputs) + 4 * _HIGHEST_DEGREE))
+        plan = Plan(goal, budget, draws)
         drawn = np.empty((len(inputs), draws))
         for i, one in enumerate(inputs):
             budget.check()
             drawn[i] = one.draw(draws, random_stream(seed, i))
-        samples = _losses(goal, inputs, drawn, budget)
+        samples = _losses(goal, plan, inputs, drawn, budget)
         table = pd.DataFrame(
             {
                 "argument": [one.argument for one in inputs],
@@ -194,7 +199,9 @@ def uncertainty(
         return Uncertainty(objective, samples, table, seed, budget.elapsed, goal.title)
 
 
-def _losses(goal: Objective, inputs: list[Input], drawn: Floats, budget: Budget) -> Floats:
+def _losses(
+    goal: Objective, plan: Plan, inputs: list[Input], drawn: Floats, budget: Budget
+) -> Floats:
     components = [c for one in inputs for c in one.components]
     rows = np.repeat(np.arange(len(inputs)), [len(one.components) for one in inputs])
     is_up = np.array([one.argument.endswith("p") for one in inputs])[rows, None]
@@ -206,8 +213,7 @@ def _losses(goal: Objective, inputs: list[Input], drawn: Floats, budget: Budget)
         down[components] = np.where(is_up, 1 - values, values)
         return up, down
 
-    draws = drawn.shape[1]
-    return Plan(goal, budget, draws).outcomes(take, draws, budget)[0]
+    return plan.outcomes(take, drawn.shape[1], budget)[0]
 
 
 def _shares(inputs: list[Input], drawn: Floats, samples: Floats, budget: Budget) -> Floats:
@@ -216,8 +222,14 @@ def _shares(inputs: list[Input], drawn: Floats, samples: Floats, budget: Budget)
     Given one input, the mean loss is a polynomial in it, of no higher degree than it has
     components. Fitting all in turn keeps the others' effects out of each one's noise.
     """
+    drawn, samples = drawn[:, :_MOST_FITTED], samples[:_MOST_FITTED]
     if np.ptp(samples) <= _ROUND_OFF * samples.max():
         return np.zeros(len(inputs))
+    if len(samples) < (enough := _DRAWS_PER_INPUT * len(inputs)) and len(inputs) > 1:
+        warn(
+            f"{len(samples):,} draws are too few to tell {len(inputs):,} inputs apart, so their "
+            f"shares are largely noise. Give draws={enough} or more."
+        )
     rest = (samples - samples.mean()) / np.ptp(samples)
     whole, terms = rest @ rest, np.zeros_like(drawn)
     most = min(_HIGHEST_DEGREE, max(1, len(samples) // _DRAWS_PER_TERM))

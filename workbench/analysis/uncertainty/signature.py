@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import reduce
+from itertools import accumulate
 from typing import Any
 
 import networkx as nx
@@ -80,8 +81,7 @@ def survival_signature(
         network.warn_of_perfect_nodes(model, "it a type")
         diagram = Structure.build(network, model, budget).diagram
         working = counts_by_type(diagram, kinds, budget).ravel()
-        ways = (np.array([math.comb(n, k) for k in range(n + 1)], dtype=object) for n in sizes)
-        states = reduce(np.multiply.outer, ways).ravel()
+        states = reduce(np.multiply.outer, map(_binomials, sizes)).ravel()
     index = pd.MultiIndex.from_product([range(size + 1) for size in sizes], names=list(names))
     index = index if len(sizes) > 1 else index.get_level_values(0)
     return ProbabilityTable(
@@ -92,6 +92,12 @@ def survival_signature(
             "states": pd.Series(states, index, dtype=object),
         }
     )
+
+
+def _binomials(n: int) -> np.ndarray:
+    """Each from the one before, since math.comb would take seconds for some thousands."""
+    row = accumulate(range(n), lambda ways, k: ways * (n - k) // (k + 1), initial=1)
+    return np.array(list(row), dtype=object)
 
 
 def _types(network: Network, types: Any, node_types: Any) -> list[Any]:
