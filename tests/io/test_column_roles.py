@@ -60,7 +60,7 @@ def test_attributes_of_a_graph_file_have_the_same_roles():
 
 
 def test_a_table_that_write_could_have_made_loses_no_row_unasked():
-    text = triangle("in_service", True, False).replace("from_bus,to_bus", "source,target")
+    text = "source,target,in_service\n1,2,True\n1,3,False\n2,3,True\n"
     with pytest.warns(wb.WorkbenchWarning, match="was not used"):
         assert len(read(text).edges) == 3
     assert reliability(read(text, **advice(complaint(text))[0])) == 0.81
@@ -254,7 +254,6 @@ def test_values_stay_with_their_rows(rows):
         ({"group_q": 0.1}, "no column names risk groups"),
         ({"separator": "::"}, "one character"),
         ({"separator": "'", "quote": "'"}, "must differ"),
-        ({"sheet": 1}, "a name"),
     ],
 )
 def test_arguments_that_cannot_be_honoured(options, message):

@@ -35,7 +35,7 @@ def test_a_bracket_can_turn_p_into_q(heading):
     assert read(f"from,to,{heading}\nA,B,0.25\n").edges["A", "B"] == {"p": 0.75, "q": 0.25}
 
 
-@pytest.mark.parametrize("heading", ["q (ppm)", "P (MW)", "Uptime (years)", "Node reliability"])
+@pytest.mark.parametrize("heading", ["q (odds)", "Uptime (years)", "Node reliability"])
 def test_headings_that_only_look_like_a_probability(heading):
     table = f"from,to,{heading}\nA,B,0.5\n"
     with pytest.warns(wb.WorkbenchWarning, match="was not taken as"):

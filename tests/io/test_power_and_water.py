@@ -149,12 +149,19 @@ def test_an_epanet_file():
     assert in_feet.edges["J1", "J2"]["length"] == pytest.approx(0.4572)
 
 
+def test_a_file_that_is_cut_before_its_units():
+    with pytest.warns(wb.WorkbenchWarning, match="GPM and feet"):
+        assert read("[JUNCTIONS]\na\nb\n[PIPES]\np a b 1000 1 1\n").size("length") == 0.3048
+
+
 def test_pumps_and_check_valves_are_one_way_on_request():
     with pytest.warns(wb.WorkbenchWarning, match="two arcs"):
         G = read(EPANET, directed=True)
     assert {(u, v) for u, v in G.edges if not G.has_edge(v, u)} == {("R", "J1"), ("J2", "J 3")}
     with pytest.warns(wb.WorkbenchWarning, match="two arcs"):
-        pipes_only = read("[JUNCTIONS]\na\nb\n[PIPES]\np a b 1 1 1\n", directed=True)
+        pipes_only = read(
+            "[JUNCTIONS]\na\nb\n[PIPES]\np a b 1 1 1\n[OPTIONS]\nUnits LPS\n", directed=True
+        )
     assert list(pipes_only.edges) == [("a", "b"), ("b", "a")]
 
 
@@ -212,6 +219,15 @@ def test_the_json_of_pandapower_1():
     with pytest.warns(wb.WorkbenchWarning, match="'cable' may hold links"):
         G = read(json.dumps(content | {"_object": json.dumps(content["_object"])}))
     assert (G.edges[0, 1]["capacity"], G.nodes[1]["demand"]) == (0.4, 0.25)
+
+
+def test_pandapowers_earliest_json_has_bare_columns():
+    tables = {
+        name: pd.DataFrame(rows.values(), index=list(rows), columns=columns.split()).to_dict()
+        for name, (columns, rows) in GRID.items()
+    }
+    G = read(json.dumps(tables | {"converged": False, "std_types": {"line": {"NAYY": {}}}}))
+    assert (ends(G), G.graph["sources"]) == (ends(read(PANDAPOWER)), [0, 4])
 
 
 def test_the_classes_in_pandapowers_json_are_never_loaded():

@@ -100,12 +100,24 @@ def test_the_coordinates_tell_the_unit_of_a_length(stated):
         ([([[0, 0], [1, 0]], {}), ([5, 5], {"name": "Far"})], "'Far'"),
         ([([[[0, 0], [1, 0]], [[2, 0], [3, 0]]], {})], "links of their own"),
         ([([[0, 0], [1, 0]], {"length": 1})], "states no unit"),
-        ([([[0, 0], [1, 0]], {"oneway": "yes"})], "'oneway' was not used"),
+        ([([[0, 0], [1, 0]], {"oneway": "Sundays"})], "'oneway' was not used"),
+        ([([[0, 0], [2, 0]], {}), ([[1, 0], [1, 1]], {})], r"\(1.0, 0.0\), a line meets"),
+        ([([[0, 0], [1, 0], [2, 0]], {}), ([[1, -1], [1, 0], [1, 1]], {})], "middle of another"),
     ],
 )
 def test_geojson_that_may_mean_something_else(features, message):
     with pytest.warns(wb.WorkbenchWarning, match=message):
         read(collection(*features))
+
+
+def test_one_way_lines():
+    warnings.filterwarnings("ignore", "The file mixes arcs")
+    tags = ({"oneway": "yes"}, {}, {"oneway": "-1"})
+    text = collection(*(([[i, 0], [i + 1, 0]], tag) for i, tag in enumerate(tags)))
+    for options in ({}, {"directed": True}):
+        assert sorted(read(text, **options).edges) == [(0, 1), (1, 2), (2, 1), (3, 2)]
+    for options in ({"directed": False}, {"columns": {"directed": None}}):
+        assert nx.utils.edges_equal(read(text, **options).edges, nx.path_graph(4).edges)
 
 
 def test_lines_that_name_their_ends():
@@ -118,12 +130,14 @@ def test_lines_that_name_their_ends():
     assert list(G.edges) == [("A", "B"), ("B", "C")]
 
 
-@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1), st.randoms())
+@given(
+    st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=40), st.randoms()
+)
 def test_jittered_lines_give_their_network_back(links, rng):
     def near(node):
         return [node + rng.uniform(0, 1e-5), node % 2]
 
-    text = collection(*(([near(u), [9, 9], near(v)], {}) for u, v in links))
+    text = collection(*(([near(u), [2.5, 9 + i], near(v)], {}) for i, (u, v) in enumerate(links)))
     warnings.filterwarnings("ignore", "The tolerance made a loop")
     G = read(text, tolerance=2, reciprocal="keep")
     assert nx.is_isomorphic(nx.MultiGraph(G), nx.MultiGraph(links))

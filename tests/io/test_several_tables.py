@@ -97,8 +97,9 @@ def test_tables_that_do_not_fit(source, message):
     assert message in complaint(source)
 
 
-def test_a_pypsa_folder(tmp_path):
-    for name, text in PYPSA.items():
+@pytest.mark.parametrize("early", [{}, {"network": "name,now,srid\nGrid,now,4326\n"}])
+def test_a_pypsa_folder(tmp_path, early):
+    for name, text in (PYPSA | early).items():
         (tmp_path / f"{name}.csv").write_text(text)
     arcs, undirected = advice(complaint(tmp_path))
     G = read(tmp_path, **undirected)
@@ -113,8 +114,7 @@ def test_a_pypsa_folder(tmp_path):
 def test_the_three_tables_of_rts_gmlc():
     files = [third_party(f"tables/rts_gmlc_{name}.csv") for name in ("branch", "bus", "gen")]
     branches, buses, generators = (list(csv.DictReader(f.read_text().splitlines())) for f in files)
-    assert advice(complaint(files))[0] == {"units": {"failure_rate": "per year"}}
-    G = read(files, units={"failure_rate": "per year", "length": "mi"})
+    G = read(files)
     assert (len(G), len(G.edges)) == (73, 120)
     assert set(G.graph["sources"]) == {int(g["Bus ID"]) for g in generators if float(g["PMax MW"])}
     assert dict(G.nodes(data="demand")) == {int(b["Bus ID"]): float(b["MW Load"]) for b in buses}

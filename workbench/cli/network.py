@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from workbench.cli.advice import BY_ROLE, READING, for_shell, naming_flags
 from workbench.cli.options import comma_separated, fraction, nodes, number_or_attribute
 from workbench.model.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_BY_ROLE = ("columns", "units", "fill", "values")
-_FILE_OPTIONS = (
-    *("format", "directed", "nodes", "sheet", "encoding", "decimal", "reciprocal", "tolerance"),
-    *("separator", "quote", "in_service", "group_q", "add_table", *_BY_ROLE),
-)
 
 
 def add_network(parser: argparse.ArgumentParser) -> None:
@@ -122,6 +118,7 @@ def open_network(arguments: argparse.Namespace) -> nx.Graph:
     import workbench as wb
 
     G = _read_or_load(arguments)
+    _refuse_file_as_attribute(G, arguments)
     if arguments.p_from == "length":
         G = wb.with_p_from_length(G)
     elif arguments.p_from == "mtbf":
@@ -131,6 +128,15 @@ def open_network(arguments: argparse.Namespace) -> nx.Graph:
     if arguments.no_risk_groups or arguments.risk_group:
         _set_risk_groups(G, arguments.risk_group, keep=not arguments.no_risk_groups)
     return G
+
+
+def _refuse_file_as_attribute(G: nx.Graph, arguments: argparse.Namespace) -> None:
+    for role in ("p", "q"):
+        name = getattr(arguments, role, None)
+        is_file = isinstance(name, str) and os.path.isfile(name)  # noqa: PTH113 (it never raises)
+        if is_file and not any(name in data for *_, data in G.edges(data=True)):
+            advice = for_shell(f"values={ {role: name}!r}")
+            raise InputError(f"For a file with one value for each link, give {advice}.")
 
 
 def files_read(arguments: argparse.Namespace) -> list[Path]:
@@ -182,15 +188,16 @@ def _read_or_load(arguments: argparse.Namespace) -> nx.Graph:
     from workbench.io.catalog import MISSING, close_names, names
 
     name = arguments.network
-    options = {option: getattr(arguments, option) for option in _FILE_OPTIONS}
+    options = {option: getattr(arguments, option) for option in (*READING, "add_table")}
     options = {option: value for option, value in options.items() if value is not None}
-    options |= {option: dict(options[option]) for option in _BY_ROLE if option in options}
+    options |= {option: dict(options[option]) for option in BY_ROLE if option in options}
     path = Path(name)
     if name == "-" or (path.exists() and not (path.is_dir() and name in names())):
         source = sys.stdin.buffer if name == "-" else name
         if tables := options.pop("add_table", None):
             source = _tables(source, tables)
-        return wb.read(source, **options)
+        with naming_flags():
+            return wb.read(source, **options)
     if name not in names() and name not in MISSING:
         files = (str(path) for path in Path(name).parent.glob("*") if path.is_file())
         close = did_you_mean(name, files) if Path(name).suffix else close_names(name)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from workbench.io.files import registry
+from workbench.io.meaning.quantities import share
 from workbench.io.meaning.rates import rate_unit
 from workbench.io.options import Options
 from workbench.io.roles import LINK_FACTS, LINK_QUANTITIES, LINK_ROLES, NODE_FACTS, NODE_KEYS, UNITS
@@ -40,8 +41,6 @@ def checked(options: Options) -> Options:
         raise InputError(f"directed must be True, False or None, not {directed!r}.")
     if not isinstance(options.encoding, str | None):
         raise InputError(f"encoding must be a name such as 'cp1250', not {options.encoding!r}.")
-    if not isinstance(options.sheet, str | list | tuple | None):
-        raise InputError(f"sheet must be a name or a list of names, not {options.sheet!r}.")
     _require_roles(options, "columns", (*LINK_ROLES, *NODE_KEYS), "{'source': 'A', 'target': 'B'}")
     _require_roles(options, "units", _MEASURED, "{'length': 'mi'}")
     _require_roles(options, "fill", (*_FILLED, "demand"), "{'p': 0.99}")
@@ -87,7 +86,10 @@ def _require_unit(key: str, unit: object) -> None:
             f"{unit!r} is no unit of a failure rate, such as 'per year', 'per hour', "
             "'per 100 km and year' or 'FIT'."
         )
-    if role in UNITS and role != "capacity":  # a capacity may be of anything
+    if role in ("p", "q"):
+        if share(unit) is None:
+            raise InputError(f"The unit of {key} must be '%', 'ppm' or one such as 'h/year'.")
+    elif role in UNITS and role != "capacity":  # a capacity may be of anything
         require_choice(f"unit of {key}", unit.casefold(), UNITS[role])
 
 

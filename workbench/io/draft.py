@@ -49,6 +49,8 @@ class Draft:
     states_directions: bool = False
     #: Whether the reader has applied `columns=` and `units=` itself, as those of tables do.
     has_roles: bool = False
+    #: Whether other tables hold further links, so that all of these may be out of service.
+    is_part: bool = False
     #: "" if the links have failure rates, and "node_" if the nodes do.
     rated: set[str] = field(default_factory=set)
     #: The identifiers of the nodes that supply the others.
@@ -83,6 +85,13 @@ class Draft:
         self.link_places.append(place)
         if len(self.links) > limits.MOST_LINKS:
             limits.require_size(links=len(self.links))
+
+    def add_branch(self, link: int, head: Hashable) -> None:
+        """Add a link like an earlier one, from the same tail to another head."""
+        for table in (self.directions, self.absent, self.circuits):
+            if link in table:
+                table[len(self.links)] = table[link]  # type: ignore[assignment]
+        self.add_link(self.tails[link], head, dict(self.links[link]), self.link_places[link])
 
     def node_names(self) -> list[Any]:
         return list(self.nodes) if self.names is None else self.names

@@ -132,7 +132,7 @@ def read_quietly(source: Any, options: Options, nodes: Any = None) -> nx.Graph:
             arguments.require_used(options)
             G = draft.build(options)
         if not verbatim:
-            conventions.add_missing_lengths(G, options)
+            conventions.settle_lengths(G, options)
     return attach(G, options.account(document.name, title))
 
 

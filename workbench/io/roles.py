@@ -19,7 +19,7 @@ LINK_FACTS = (
     *("risk_groups", "risk_group_p", "risk_group_q"),
 )
 NODE_FACTS = (*(role for role in LINK_FACTS if role != "circuits"), "demand", "is_source")
-LINK_ROLES = ("source", "target", "name", "directed", *LINK_QUANTITIES, *LINK_FACTS)
+LINK_ROLES = ("source", "target", "third_end", "name", "directed", *LINK_QUANTITIES, *LINK_FACTS)
 #: The keys of `columns=` that are about nodes, and the role that each stands for.
 NODE_KEYS = {
     f"node_{role}" if role in LINK_ROLES else role: role
@@ -31,12 +31,15 @@ _KILOMETRES = {
     **dict.fromkeys(("m", "metres", "meters"), 1e-3),
     **dict.fromkeys(("mi", "mile", "miles"), 1.609344),
     **dict.fromkeys(("ft", "feet"), 3.048e-4),
+    "kft": 0.3048,
 }
 _HOURS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0),
     **dict.fromkeys(("s", "sec", "seconds"), 1 / 3600),
     **dict.fromkeys(("min", "mins", "minutes"), 1 / 60),
     **dict.fromkeys(("d", "day", "days"), 24.0),
+    **dict.fromkeys(("week", "weeks"), 168.0),
+    **dict.fromkeys(("month", "months"), 730.0),
     **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 8760.0),
 }
 _MEGABITS = {
@@ -76,13 +79,21 @@ _LINK_WORDS = {"link", "edge", "line"}
 _FILLERS = NODE_WORDS | _LINK_WORDS | {"id", "name", "number", "no", "label", "in"}
 # What may stand in brackets after a probability's heading, and leave its meaning as it is.
 _PLAIN_REMARKS = {"", "-", "0-1", "0–1", "0..1", "0,1", "fraction", "pu", "p.u.", *_PERCENT}
+# Saved tables may have an attribute with such a unit, which must keep its name.
+_ON_REQUEST = {"kft", "week", "weeks", "month", "months"}
 _OWN_REMARKS = {"p": {"p", "r", "a", "up", "success", "working"}, "q": {"q", "u", "down"}}
 _END_PAIRS = (
     *(("0", "1"), ("1", "2"), ("a", "b"), ("a", "z"), ("u", "v"), ("i", "j"), ("s", "t")),
     *(("upstream", "downstream"), ("sending", "receiving"), ("hv", "lv"), ("init", "term")),
+    *(("primary", "secondary"), ("start", "stop"), ("fromnode", "tonode"), ("frombus", "tobus")),
 )
 _END_WORDS = _FILLERS | {"end", "nodes", "junction", "substation"}
 _POWER = re.compile(r"[kmg]?(?:w|va|var)|p\.?u\.?", re.IGNORECASE)
+# Headings that may well hold probabilities, though not surely.
+_NEARLY = {
+    "p": re.compile(r"(?:(?:availability|uptime) )?sla(?: availability| uptime)?(?: %)?"),
+    "q": re.compile(r"forced outage rate(?: %)?|(?:annual )?down ?time"),
+}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -100,10 +111,9 @@ class ColumnsError(InputError):
 
 def unclear(problem: str, header: Sequence[str], example: Mapping[str, object]) -> ColumnsError:
     """The error that lists the columns, and shows how to choose among them."""
-    flags = ",".join(f"{role}={column}" for role, column in example.items())
     return ColumnsError(
         f"{problem} The columns are {listed(header, most=30)}. Choose with, for example, "
-        f"columns={dict(example)!r}, or --columns {flags!r} in the shell.",
+        f"columns={dict(example)!r}.",
         header,
         list(example),
     )
@@ -133,7 +143,7 @@ def role_of(heading: str) -> str | None:
         in_words = _BRACKETED.sub(r" \1 ", heading[:200])
         return "q" if _role_without_brackets(in_words) == "q" else None
     # A length or a time in a unit that is not known must not pass for kilometres or hours.
-    if role in ("length", "mtbf", "mttr") and remark not in ("", *UNITS[role]):
+    if role in ("length", "mtbf", "mttr") and remark not in {"", *UNITS[role]} - _ON_REQUEST:
         return None
     return role
 
@@ -163,9 +173,9 @@ def warn_of_unused_probability(
         return
     for heading in header:
         role = _role_without_brackets(heading)
-        if "sla" in words_of(heading)[:1] and words_of(heading)[1:] in ([], ["%"]):
-            role = "p"
-        is_power = prefix and _POWER.fullmatch(unit_of(heading, ""))
+        words = " ".join(words_of(heading))
+        role = next((r for r, nearly in _NEARLY.items() if nearly.fullmatch(words)), role)
+        is_power = _POWER.fullmatch(unit_of(heading, ""))
         if role in ("p", "q") and _role_among(heading, prefix) is None and not is_power:
             options.warnings.append(
                 f"{quoted(heading)} was not taken as {prefix}{role}. If it holds such "

@@ -53,7 +53,7 @@ def write(
         if format is None:
             raise InputError(
                 f"The name {Path(path).name!r} ends in none of {', '.join(_BY_SUFFIX)}. "
-                "Change it, or give format= (--to in the shell)."
+                "Change it, or give format=."
             )
     require_choice("format", format, FORMATS)
     losses: list[str] = []

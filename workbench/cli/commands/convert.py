@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from workbench.cli.advice import naming_flags
 from workbench.cli.network import add_network, files_read, open_network
 from workbench.cli.options import add_json, print_json
 from workbench.model.errors import InputError
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
         if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
             raise InputError(f"Writing {str(output)!r} would replace the file that is being read.")
     G = open_network(arguments)
-    wb.write(G, arguments.output, format=arguments.to, nodes=arguments.write_nodes)
+    with naming_flags(format="to", nodes="write_nodes"):
+        wb.write(G, arguments.output, format=arguments.to, nodes=arguments.write_nodes)
     nodes, links = len(G), G.number_of_edges()
     if arguments.json:
         files = {"network": arguments.network, "output": arguments.output}

@@ -7,6 +7,7 @@ from collections import Counter
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from workbench.cli.advice import for_shell
 from workbench.cli.network import add_network, open_network
 from workbench.cli.options import add_json, print_json
 
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
             shown = ("no", "yes")[value] if isinstance(value, bool) else value
             _print(name.replace("_", " "), str(shown))
     if account is not None:
-        print(f"\n{account!r}")
+        print(f"\n{for_shell(repr(account))}")
 
 
 def _print(label: str, text: str) -> None:

@@ -1,1 +1,1 @@
-"""What the formats share: opening a source, telling its format, XML, and carrying any value."""
+"""What the formats share: opening a source, telling its format, splitting text, XML, any value."""

@@ -15,10 +15,11 @@ from typing import Any
 import numpy as np
 
 from workbench.io import limits
+from workbench.io.files import delimited
 from workbench.io.files.source import content_of, name_of, text_of
 from workbench.io.meaning.labels import unique_names
 from workbench.io.options import Options
-from workbench.io.tables import delimited, workbook
+from workbench.io.tables import workbook
 from workbench.io.tables.grid import Grid, cell_text
 from workbench.model.errors import InputError
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import re
+import statistics
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import networkx as nx
 
 from workbench.io.derive import great_circle, zoo_speed
 from workbench.io.draft import Draft
-from workbench.io.meaning import facts
+from workbench.io.meaning import directions, facts
 from workbench.io.meaning.columns import Columns
 from workbench.io.meaning.labels import typed_names, unique_names
 from workbench.io.meaning.numerals import Stored
@@ -24,6 +26,7 @@ from workbench.io.roles import (
     LINK_QUANTITIES,
     NODE_FACTS,
     NODE_QUANTITIES,
+    UNITS,
     assign,
     key_of,
     node_choices,
@@ -32,6 +35,7 @@ from workbench.io.roles import (
 from workbench.model.errors import InputError
 from workbench.model.probability import is_number
 
+_LINKS_SAMPLED = 2000
 _SERIAL_NUMBER = re.compile(r"n?[0-9]+")
 _TEXT_ATTRIBUTES = ("name", "note", "capacity_note", "capacity_unit", "length_unit", "coordinates")
 
@@ -96,6 +100,9 @@ def _adopt(columns: Columns, recognise: bool) -> None:
         mark = mark_of(fields.values(), options)
         return read_quantities(fields, mark, columns.draft.graph, options)
 
+    if not prefix and (heading := options.columns.get("directed")) in header:
+        directions.read_column(columns.draft, columns.field(header.index(heading), "directed"))
+        options.use(str(heading), "directed")
     for name in header if recognise else ():
         options.use(name)
     found = assign(header, list(chosen), chosen, prefix)
@@ -159,19 +166,39 @@ def store(records: Sequence[dict[Any, Any]], values: Mapping[str, list[Any]]) ->
                 data[name] = value
 
 
-def add_missing_lengths(G: nx.Graph, options: Options) -> None:
-    """Where a file places its nodes on the globe and gives no lengths, measure its links."""
+def settle_lengths(G: nx.Graph, options: Options) -> None:
+    """Where a file places its nodes on the globe, measure its links, or check bare lengths."""
     if G.graph.get("coordinates") != "geographic":
         return
-    if any("length" in data for _, _, data in G.edges(data=True)):
-        return
     positions = nx.get_node_attributes(G, "pos")
+    if any("length" in data for _, _, data in G.edges(data=True)):
+        if "length_unit" not in G.graph and not any("'length'" in w for w in options.warnings):
+            _warn_of_unlikely_lengths(G, positions, options)
+        return
     for u, v, data in G.edges(data=True):
         if u in positions and v in positions:
             data["length"] = great_circle(positions[u], positions[v])
             G.graph["length_unit"] = "km"
     if any("length" in data for _, _, data in G.edges(data=True)):
         options.assumed.append("Lengths are great circles between the nodes' positions.")
+
+
+def _warn_of_unlikely_lengths(G: nx.Graph, positions: dict[Any, Any], options: Options) -> None:
+    """A route is no shorter than the great circle, and seldom twice as long."""
+    ratios = [
+        length / straight
+        for u, v, length in islice(G.edges(data="length"), _LINKS_SAMPLED)
+        if _is_finite(length) and length > 0 and u in positions and v in positions
+        if (straight := great_circle(positions[u], positions[v]))
+    ]
+    ratio = statistics.median(ratios) if ratios else 1
+    fits = [unit for unit in ("m", "ft", "mi") if 0.9 < ratio * UNITS["length"][unit] < 2.5]
+    if fits and not 0.9 < ratio < 2.5:
+        options.warnings.append(
+            f"The lengths state no unit, and count as km, but they are about {ratio:,.1f} times "
+            f"the distances between the nodes. Give their unit, as in "
+            f"units={ {'length': fits[0]}!r}."
+        )
 
 
 def _name_by_labels(draft: Draft) -> None:

@@ -6,7 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from workbench.io.meaning.numerals import TRUTHS
+from workbench.io.meaning.quantities import Field
 from workbench.io.options import Options, counted, quoted
+from workbench.io.roles import folded, words_of
 from workbench.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,6 +17,36 @@ if TYPE_CHECKING:
 
 # What two directions must share to be plainly the same link.
 _MEASURES = ("p", "q", "length", "capacity", "mtbf", "mttr")
+_ONE_WAY = ("directed", "arc", "one-way", "one way", "oneway", "unidirectional")
+_TWO_WAY = ("undirected", "mutual", "edge", "two-way", "two way", "both", "bidirectional")
+IS_ARC = dict.fromkeys(_ONE_WAY, True) | dict.fromkeys(_TWO_WAY, False)
+TWO_WAY_HEADINGS = ("bidirectional", "undirected", "two-way", "two way")
+# Road maps say whether traffic runs with a line, against it, or both ways.
+_FORWARDS, _BACKWARDS = ("forward", "ft"), ("backward", "reverse", "tf", "-1")
+_EITHER_WAY = ("b", "reversible", "alternating")
+
+
+def read_column(draft: Draft, field: Field, listed_twice: bool = False) -> None:
+    """Give each link its direction. `listed_twice` says that a two-way link has two rows."""
+    words = [(cell or "").casefold() for cell in field.cells]
+    says_two_way = folded(field.heading) in TWO_WAY_HEADINGS
+    says_one_way = "".join(words_of(field.heading)) == "oneway"
+    forwards, backwards = [*_FORWARDS], [*_BACKWARDS]
+    if "b" in words:  # then F and T are the ends that traffic starts from, and no truths
+        forwards, backwards = [*forwards, "f"], [*backwards, "t"]
+    is_arc = IS_ARC | {word: truth != says_two_way for word, truth in TRUTHS.items()}
+    is_arc |= dict.fromkeys(forwards + backwards, True) | dict.fromkeys(_EITHER_WAY, False)
+    is_arc |= {"": False} if says_one_way else {}  # OpenStreetMap leaves such streets untagged
+    for i, word in enumerate(words):
+        if word not in is_arc:
+            raise field.error(i, f"{quoted(field.cells[i] or '')} is not true or false.")
+    for i, word in enumerate(words):
+        draft.directions[i] = is_arc[word]
+        if word in backwards:
+            draft.tails[i], draft.heads[i] = draft.heads[i], draft.tails[i]
+    two_way = [i for i, arc in draft.directions.items() if not arc]
+    if listed_twice or (says_one_way and 2 * len(pairs(draft, two_way)) == len(two_way)):
+        draft.both_ways = set(two_way)
 
 
 def settle(draft: Draft, links: list[int], options: Options) -> tuple[bool, list[int], list[int]]:

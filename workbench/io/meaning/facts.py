@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from workbench.io.meaning import groups, rates, status, supply
 from workbench.io.meaning.columns import Columns
+from workbench.io.meaning.numerals import TRUTHS
 from workbench.io.meaning.quantities import Field
 from workbench.io.options import listed, quoted
 from workbench.io.roles import LINK_FACTS, NODE_FACTS, UNITS, key_of, role_of, unit_of, words_of
@@ -23,12 +24,14 @@ _TIME = "|".join(UNITS["mttr"])
 # Each is matched against a heading's words, less brackets and fillers.
 _HEADINGS = {
     "in_service": r"(?:(?:service|operational|operating|switch|initial|normal) )?stat(?:us)?"
-    r"|(?:switch|normal) state|in ?service|active|enabled|energi[sz]ed"
+    r"|life ?cycle ?status"
+    r"|(?:switch|normal) state|in ?service|in betrieb|active|enabled|energi[sz]ed"
     r"|(?:normally )?(?:closed|open)|out service|inactive|disabled"
     r"|under construction|decommissioned",
     "circuits": r"(?:(?:num|number|no|n|nr) )?(?:parallel|(?:parallel )?circuits)|circuit count",
-    "failure_rate": r"(?:(?:perm|permanent|sustained) )?(?:(?:fail|failure|fault|outage|out) ?"
-    r"(?:rate|frequency)|lambda|λ|fits?|(?:failures|faults|outages)(?= ))(?: .*)?",
+    "failure_rate": r"(?:(?:perm|permanent|sustained) )?(?:(?:fail|failure|fault|outage|out"
+    r"|break|burst|cut) ?(?:rate|frequency)|lambda|λ|fits?"
+    r"|(?:failures|faults|outages)(?= )|(?:breaks|bursts|cuts)(?= per ))(?: .*)?",
     "mttr": r"(?:(?:mean|average|avg) )?(?:repair(?: time| duration)?|time to repair"
     rf"|outage duration|restoration time)(?: in)?(?: (?:{_TIME}))?",
     "risk_groups": rf"(?:shared )?{_GROUP}(?: no| number)?(?: \d+)?",
@@ -38,16 +41,21 @@ _HEADINGS = {
 }
 # What a heading that got no role may still be about.
 _HINTS = {
-    "in_service": r"\b(?:status|in ?service|switch|breaker)\b|^n o$",
+    "in_service": r"\b(?:status|in ?service|switch|breaker)\b|^(?:n o|nop|tie)$",
     "circuits": r"\b(?:circuits|parallel)\b|^(?:count|multiplicity|quantity|qty)$",
     "risk_groups": rf"\b{_GROUP}\b",
     "failure_rate": r"^(?!tran).*\b(?:failures?|faults?|outages?)\b",
+    "length": r"^(?:length|distance)$",
     "directed": r"^(?:direction|dir|one ?way .*)$",
 }
 # Such a column is about service only if one of its cells says so.
 _KINDS = r"(?:\w+ )?(?:state|type|kind|condition|mode|position|remarks?|notes?|comments?)"
-_NOT_THERE = re.compile(r"\b(?:open|closed|out of service|planned|decommissioned)\b", re.IGNORECASE)
-_MEASURE_WORDS = r"\b(?:length|diameter|size|type|material|date|year|cost|time|rate|owner)\b"
+_NOT_THERE = re.compile(
+    r"^(?:open|closed|tie(?:[ -]?(?:line|switch))?|n\.o\.|nop)$"
+    r"|\b(?:normally open|out of service|planned|decommissioned|abandoned)\b",
+    re.IGNORECASE,
+)
+_MEASURE_WORDS = r"(?!^length$)\b(?:length|diameter|size|type|material|date|year|cost|time|owner)\b"
 _READERS: dict[str, Callable[[Field, Columns], str | None]] = {
     "in_service": status.read_status,
     "circuits": status.read_circuits,
@@ -78,14 +86,16 @@ def fact_of(heading: str) -> str | None:
     unit = unit_of(heading, "").casefold().replace(".", "")
     if re.fullmatch(rf"p (?:{_POWER}|pu)", f"{plain} {unit}".strip()):
         return "demand"
+    if rates.is_repair_rate(heading):
+        return "mttr"
     role = next((role for role, usual in _HEADINGS.items() if re.fullmatch(usual, plain)), None)
     if role == "mttr" and unit_of(heading, role).casefold() not in ("", *UNITS[role]):
         return None
-    return role
+    return None if role == "demand" and unit.endswith("var") else role
 
 
-def read(columns: Columns, found: Mapping[str, int], guess: bool = True) -> set[int]:
-    """Apply the facts. `found` has the columns with a role so far. Returns those now used too."""
+def read(columns: Columns, found: Mapping[str, int], guess: bool = True) -> None:
+    """Apply the facts. `found` has the columns with a role so far."""
     options, used = columns.options, set(found.values())
     roles = NODE_FACTS if columns.prefix else LINK_FACTS
     usual = {i: fact_of(name) for i, name in enumerate(columns.header) if i not in used}
@@ -113,7 +123,6 @@ def read(columns: Columns, found: Mapping[str, int], guess: bool = True) -> set[
     if guess and not columns.prefix:
         settled |= {"failure_rate"} if settled & {"p", "q", "mtbf"} else set()
         _hint(columns, [i for i in usual if i not in used], settled)
-    return used
 
 
 def _candidates(
@@ -131,6 +140,10 @@ def _candidates(
         places = places or [i for i in timed if words_of(header[i])[:1] == ["r"]]
         bare = [i for i in usual if not unit_of(header[i], role)]
         places = places or [i for i in timed + bare if words_of(header[i])[:1] == ["duration"]]
+    if role == "in_service":  # a "State" may as well be Texas
+        for i in (i for i in usual if _plain(header[i]) in ("state", "position")):
+            spelt = set(filter(None, columns.field(i, key).cells))
+            places += [i] * (bool(spelt) and all(map(status.is_state, spelt)))
     if role == "in_service" and _ZOO_STATUS in header and columns.options.in_service is None:
         columns.options.assumed.append(f"Every link is kept, whatever its {_ZOO_STATUS!r}.")
         places = [i for i in places if header[i] != _ZOO_STATUS]
@@ -141,7 +154,7 @@ def _candidates(
             for i in usual
             if i in places or supply.names_a_kind(header[i])
         }
-        places = [i for i in places if cells[i] & {*status.TRUTHS, "x"}]
+        places = [i for i in places if cells[i] & {*TRUTHS, "x"}]
         places = places or [i for i in cells if "source" in cells[i]]
     return [i for i in places if header[i] == role] or places
 
@@ -171,17 +184,19 @@ def _hint(columns: Columns, unused: list[int], settled: Collection[str]) -> None
         heading = columns.header[i]
         plain = _plain(heading)
         role = next((role for role, hint in _HINTS.items() if re.search(hint, plain)), None)
-        is_measure = re.search(_MEASURE_WORDS, plain)
-        if role is None and re.fullmatch(_KINDS, plain) and heading not in _ZOO_REMARKS:
-            cells = filter(None, set(columns.field(i, "in_service").cells))
-            role, is_measure = "in_service" if any(map(_NOT_THERE.search, cells)) else None, None
-        if role is None or role in settled or role in options.columns or heading in _ZOO_REMARKS:
+        if heading in _ZOO_REMARKS or (role and re.search(_MEASURE_WORDS, plain)):
             continue
-        varies = len(set(columns.field(i, role).cells)) > 1 or role == "risk_groups"
-        applies = role != "directed" or (options.directed is None and not columns.draft.directions)
-        if varies and applies and not is_measure:
-            advice = f"columns={ {role: heading}!r}" if role != "directed" else "directed="
+        if role is not None:
+            matters = role == "risk_groups" or len(set(columns.field(i, role).cells)) > 1
+        else:
+            role = "in_service"
+            cells = set(columns.field(i, role).cells) if re.fullmatch(_KINDS, plain) else ()
+            matters = any(map(_NOT_THERE.search, filter(None, cells)))
+        if role == "directed" and (options.directed is not None or columns.draft.directions):
+            continue
+        if matters and role not in settled and role not in options.columns:
             options.warnings.append(
-                f"{quoted(heading)} was not used, and may matter. If it does, give {advice}. "
-                f"If not, columns={ {role: None}!r} ends this warning."
+                f"{quoted(heading)} was not used, and may matter. If it does, give "
+                f"columns={ {role: heading}!r}. If not, columns={ {role: None}!r} ends this "
+                "warning."
             )

@@ -10,11 +10,10 @@ from contextlib import suppress
 from workbench.io.draft import Draft
 from workbench.io.meaning.columns import Columns
 from workbench.io.meaning.labels import like_names
-from workbench.io.meaning.numerals import error_in
-from workbench.io.meaning.quantities import NO_VALUE, Field, probability_and_complement
-from workbench.io.meaning.status import TRUTHS
+from workbench.io.meaning.numerals import TRUTHS, error_in
+from workbench.io.meaning.quantities import NO_VALUE, Field, probability_and_complement, share
 from workbench.io.options import Options, counted, listed, quoted
-from workbench.io.roles import UNITS, words_of
+from workbench.io.roles import words_of
 from workbench.model.errors import InputError, did_you_mean
 from workbench.model.probability import require_probability
 from workbench.model.risk import STORED
@@ -94,7 +93,7 @@ def probabilities(
             if part.casefold() in NO_VALUE and not error_in(part):
                 continue
             try:
-                pair = probability_and_complement(part, unit.casefold() in UNITS["p"])
+                pair = probability_and_complement(part, share(unit))
             except ValueError:
                 raise field.not_a_probability(i, part) from None
             q = pair[field.key.endswith("p")]

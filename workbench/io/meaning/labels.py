@@ -46,7 +46,10 @@ def unique_names(labels: Sequence[Hashable]) -> list[Hashable]:
 
 
 def like_names(names: Iterable[object]) -> list[tuple[str, str]]:
-    """The pairs that differ only in punctuation, width or case. Short codes may differ in case."""
+    """The pairs that differ only in punctuation, width, leading zeros or case.
+
+    Short codes may differ in case.
+    """
     seen: dict[str, str] = {}
     pairs = []
     for name in names:
@@ -56,6 +59,8 @@ def like_names(names: Iterable[object]) -> list[tuple[str, str]]:
         if not (name.isascii() and name.isalnum()):
             bare = _TRAILING_COMMENT.sub("", unicodedata.normalize("NFKC", name))
             bare = _MARKS.sub(_mark, bare) or name
+        elif name.isdigit():
+            bare = name.lstrip("0")
         like = seen.setdefault(bare.lower() if len(bare) > 3 else bare, name)
         if like != name:
             pairs.append((like, name))

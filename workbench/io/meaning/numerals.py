@@ -12,6 +12,10 @@ _NUMERAL = re.compile(
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:\D[0-9]{2,3})*\D[0-9]{3}")
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+TRUTHS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non"), False),
+}
 #: What stands in a workbook's grid for a formula that has no value.
 UNCALCULATED = "#NOT CALCULATED!"
 _ERROR_CELL = re.compile(

@@ -22,6 +22,7 @@ NO_VALUE = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "none", "nul
 
 _EXACT = Context(prec=60)
 _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _MOST_ROUNDING_OF_P = 1e-4
 _STORED_UNITS = {"length": "km", "mtbf": "hours", "mttr": "hours"}
 
@@ -54,7 +55,7 @@ class Field:
             )
         problem = f"{quoted(cell)} is not a probability, such as 0.999 or 99.9%."
         with suppress(ValueError):
-            probability_and_complement(cell, percent=True)
+            probability_and_complement(cell, share("%"))
             problem += f" If the values are per cent, give units={ {self.key: '%'}!r}."
         return self.error(index, problem)
 
@@ -62,8 +63,8 @@ class Field:
         """The unit that the heading states, or else the one that the caller does."""
         own, given = unit_of(self.heading, role), options.units.get(self.key)
         known = UNITS.get(role, {})
-        scale = known.get(_unit_key(own))
-        if given and scale is not None and scale != known.get(_unit_key(given)):
+        scale = known.get(unit_key(own))
+        if given and scale is not None and scale != known.get(unit_key(given)):
             raise InputError(
                 f"units= gives {self.key} in {given!r}, but the heading is {quoted(self.heading)}."
             )
@@ -83,13 +84,28 @@ def read_quantities(
     return values
 
 
-def probability_and_complement(text: str, percent: bool = False) -> tuple[float, float]:
-    """The number in the text and one minus it, each to full precision."""
+def share(unit: str) -> Decimal | None:
+    """The probability that one of this unit stands for, if it is a unit of probabilities.
+
+    >>> share("%"), share("ppm"), share("h per day") * 24, share("MW")
+    (Decimal('0.01'), Decimal('0.000001'), Decimal('1.000000000000000000000000000'), None)
+    """
+    unit, hours = unit.casefold(), UNITS["mttr"] | {"a": 8760.0}
+    if unit in UNITS["p"] or unit == "ppm":
+        return Decimal("1e-6" if unit == "ppm" else "0.01")
+    part, *whole = (hours.get(time.strip()) for time in re.split("/| per ", unit))
+    if part and len(whole) == 1 and whole[0]:
+        return _EXACT.divide(round(part * 3600), round(whole[0] * 3600))
+    return None
+
+
+def probability_and_complement(text: str, scale: Decimal | None = None) -> tuple[float, float]:
+    """The number in the text and one minus it, each to full precision. `scale` is a `share`."""
     # No probability has thousands, so either mark is a decimal mark.
     number, unit = split_numeral(text, "," if "," in narrow(text) else ".")
     if unit not in ("", "%"):
         raise ValueError(text)
-    value = Decimal(number).scaleb(-2 if unit or percent else 0, _EXACT)
+    value = _EXACT.multiply(Decimal(number), (share(unit) if unit else scale) or 1)
     if not 0 <= value <= 1:
         raise ValueError(text)
     return abs(float(value)), float(_EXACT.subtract(1, value))
@@ -149,18 +165,18 @@ def _agree(p: float, exact_p: float) -> bool:
 def _pairs(field: Field | None, options: Options) -> list[tuple[float, float] | None]:
     if field is None:
         return []
-    percent = field.unit("p", options).casefold() in UNITS["p"]
+    scale = share(field.unit("p", options))
     will_be_filled = any(field.key[:-1] + name in options.fill for name in "pq")
     known: dict[Any, tuple[float, float] | None] = {None: None}
     for i, cell in enumerate(cancellable(field.cells)):
         if cell not in known:
             try:
-                known[cell] = probability_and_complement(cell, percent)
+                known[cell] = probability_and_complement(cell, scale)
             except ValueError:
                 if not will_be_filled or cell.casefold() not in NO_VALUE or error_in(cell):
                     raise field.not_a_probability(i, cell) from None
                 known[cell] = None
-    if percent and field.key.endswith("p") and field.key not in options.units:
+    if scale == share("%") and field.key.endswith("p") and field.key not in options.units:
         bare = [pair[0] for cell, pair in known.items() if pair and "%" not in cell]
         if bare and 0 < max(bare) <= 0.01:
             raise field.error(
@@ -176,11 +192,9 @@ def _measures(
     if role in ("longitude", "latitude"):
         mark = "," if any(cell and "," in cell for cell in field.cells) else "."
     values, own_units = numbers(field, mark, units)
-    is_known = (
-        own_units or _unit_key(unit) in units or (role == "length" and "length_unit" in graph)
-    )
+    is_known = own_units or unit_key(unit) in units or (role == "length" and "length_unit" in graph)
     if role in _STORED_UNITS and not is_known:
-        options.assumed.append(
+        (options.warnings if unit else options.assumed).append(
             f"{quoted(field.heading)} states no known unit, and counts as {_STORED_UNITS[role]}. "
             f"units={{{field.key!r}: ...}} gives another."
         )
@@ -192,7 +206,7 @@ def _measures(
         graph["length_unit"] = "km"
     if role == "capacity":
         graph["capacity_unit"] = "Mbit/s"
-    scale = units.get(_unit_key(unit))
+    scale = units.get(unit_key(unit))
     if scale is None and not own_units:
         return values
     for i, value in enumerate(values):
@@ -204,9 +218,9 @@ def _measures(
     return values
 
 
-def _unit_key(unit: str) -> str:
+def unit_key(unit: str) -> str:
     """The unit as `UNITS` spells it. A capital B is bytes, which must not pass for bits."""
-    return unit if re.search("B(ps|/s)", unit) else unit.casefold()
+    return unit if re.search("B(ps|/s)", unit) else unit.casefold().rstrip(".")
 
 
 def numbers(
@@ -225,11 +239,15 @@ def numbers(
             values.append(None)
         elif cell.casefold() in ("inf", "infinity", "∞"):
             values.append(float("inf"))
+        elif "hours" in units and (clock := _CLOCK.fullmatch(cell)):
+            days, hours, minutes, seconds = map(float, clock.groups("0"))
+            values.append(24 * days + hours + minutes / 60 + seconds / 3600)
+            scales[i] = 1.0
         else:
             try:
                 number, unit = split_numeral(cell, mark)
                 if unit:
-                    scales[i] = units[_unit_key(unit)]
+                    scales[i] = units[unit_key(unit)]
             except AmbiguousNumber:
                 raise InputError(
                     f"{field.place(i)} {quoted(field.heading)}: the mark in {quoted(cell)} could "

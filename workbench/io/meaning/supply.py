@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 
 from workbench.io.meaning.columns import Columns
-from workbench.io.meaning.numerals import error_in
+from workbench.io.meaning.numerals import TRUTHS, error_in
 from workbench.io.meaning.quantities import NO_VALUE, Field
-from workbench.io.meaning.status import TRUTHS
 from workbench.io.options import counted, quoted
 from workbench.io.roles import unit_of, words_of
 
@@ -61,5 +60,5 @@ def read_sources(field: Field, columns: Columns) -> None:
             raise field.error(i, f"{quoted(field.cells[i])} is not true or false.")
     pairs = zip(columns.keys, words, strict=True)
     columns.draft.sources += [key for key, word in pairs if TRUTHS.get(word, word in _SOURCE_WORDS)]
-    if field.heading == field.key:
-        columns.forget(field)
+    if columns.as_written and field.heading == field.key and {*field.cells} <= {"true", "false"}:
+        columns.forget(field)  # `write` made the column of the graph's sources

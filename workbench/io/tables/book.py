@@ -24,7 +24,7 @@ _KINDS = {
     "links": r"(?:line|link|edge|cable|transformer|trafo|pipe|pump|valve|converter)s?"
     r"|(?:branch|switch)(?:es)?",
     "nodes": r"nodes?|vertices|bus|buses|sites|junctions|substations",
-    "sources": r"gens?|generators?|sources|supplies|reservoirs",
+    "sources": r"gens?|generators?|sources|supplies|reservoirs|tanks",
     "loads": r"loads?|demands?",
     "groups": r"groups|srlgs?|ducts|conduits",
 }
@@ -34,6 +34,7 @@ _ADDERS: dict[str, Callable[[Draft, Grid, Options], None]] = {
     "loads": attached.add_loads,
     "groups": attached.add_group_probabilities,
 }
+_ABOUT_LINKS = {"p", "q", "mtbf", "failure_rate", "in_service", "risk_groups"}
 _ROWS_SAMPLED, _COLUMNS_SAMPLED = 200, 40
 
 
@@ -55,7 +56,8 @@ def read_links(document: Document, options: Options) -> tuple[Draft, list[str]]:
 
 
 def chosen_sheets(sheets: Mapping[str, Grid], options: Options) -> list[str]:
-    names = [options.sheet] if isinstance(options.sheet, str) else list(options.sheet or ())
+    given: Any = options.sheet
+    names = list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
     for name in names:
         require_choice("sheet", name, sheets)
     return list(dict.fromkeys(names))
@@ -103,7 +105,7 @@ def joined(
         }
         with blaming(f"Sheet {quoted(name)}" * (len(sheets) > 1)):
             settings = replace(options, columns={**preset, **own}, table=name)
-            drafts[name] = links.read(sheets[name], settings, may_be_empty=len(presets) > 1)
+            drafts[name] = links.read(sheets[name], settings, is_part=len(presets) > 1)
     return _concatenated(drafts, options) if len(drafts) > 1 else drafts.popitem()[1]
 
 
@@ -135,6 +137,13 @@ def _concatenated(drafts: Mapping[str, Draft], options: Options) -> Draft:
     whole.both_ways = both_ways
     plain = all(type(own) in (int, str) for own in named.values())
     whole.names = typed_names(list(named)) if plain else list(named.values())
+    measured = [name for name, d in drafts.items() if any("length" in data for data in d.links)]
+    bare = [name for name in measured if "length_unit" not in drafts[name].graph]
+    if bare and bare != measured:
+        options.warnings.append(
+            f"The lengths of {listed(bare)} state no unit, though others do, and count as km. If "
+            "they are not, add their unit to their heading."
+        )
     options.merged.append(f"The links of {listed(drafts, 20)} are one network.")
     return whole
 
@@ -174,6 +183,9 @@ def add_others(
             except InputError as error:
                 if document.is_list or folded(name) in NODE_SHEETS:
                     raise
+                known = draft.identifiers()
+                if kind == "sources" and all(map(known.keys().isdisjoint, sheets[name].rows)):
+                    continue  # the sources of the data
                 options.warnings.append(f"A table that may list {kind} was not used. {error}")
             used.append(name)
     if unused := [name for name in names if name not in used]:
@@ -207,12 +219,20 @@ def _doubt(name: str, grid: Grid, draft: Draft, options: Options) -> str:
             numbered.append(cells)
     has_pair = any(a != b for a, b in combinations(named, 2))
     has_pair |= any(all(map(str.__ne__, a, b)) for a, b in combinations(numbered, 2))
-    if options.sheet is None and below and (has_pair or kind_of(name) == "links"):
+    roles = {role_of(cell) or facts.fact_of(cell) for cell in top[:_COLUMNS_SAMPLED]}
+    may_be_links = has_pair or (kind_of(name) == "links" and not roles & _ABOUT_LINKS)
+    if options.sheet is None and below and may_be_links:
         return (
             "may list links too, and was not used. If it does, head its ends From and To, and "
             "list all sheets of links in sheet=[...]."
         )
-    roles = {role_of(cell) or facts.fact_of(cell) for cell in top[:_COLUMNS_SAMPLED]}
     if named and not has_pair and roles & {"p", "q", "mtbf", "failure_rate", "demand"}:
         return "may describe the nodes, and was not used. If it does, call it 'Nodes'."
+    link_names = {str(data["name"]) for data in draft.links if "name" in data}
+    names_links = any(not link_names.isdisjoint(row) for row in below) or any(
+        kind_of("".join(words_of(cell)[:1])) == "links" for cell in (name, *top[:_COLUMNS_SAMPLED])
+    )
+    matters = roles & (_ABOUT_LINKS if names_links else {"mtbf", "failure_rate"})
+    if below and matters and not has_pair and not header.named_header(grid, {}):
+        return "may describe the links, and was not used. If it does, copy its columns to theirs."
     return ""

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Mapping
 
 from workbench.io.draft import Draft
 from workbench.io.meaning import facts
 from workbench.io.meaning.labels import like_names
-from workbench.io.meaning.numerals import error_in, is_numeral
+from workbench.io.meaning.numerals import error_in
 from workbench.io.meaning.quantities import NO_VALUE
 from workbench.io.options import Options, listed, quoted
-from workbench.io.roles import is_identifier, role_of, words_of
+from workbench.io.roles import is_identifier, role_of
 from workbench.io.tables.grid import Grid, Table
 
 _FOOTER = re.compile(r"\w+: |(?:total|sum|count)\b", re.IGNORECASE)
 _PLACEHOLDERS = NO_VALUE - {"na", "nan"} | {"tbd"}  # those two are places
-_ROWS_SAMPLED, _COLUMNS_SAMPLED = 2000, 40
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+# What a spreadsheet makes of names such as 3-1, and of long numbers.
+_REWRITTEN = re.compile(
+    rf"\d{{4}}-\d\d-\d\d 00:00:00|\d\d?/\d\d?/20\d\d|\d\d?-{_MONTH}|{_MONTH}-\d\d"
+    r"|\d[.,]\d{1,5}E\+\d\d"
+)
 
 
 def warn_of_like_names(draft: Draft, options: Options) -> None:
@@ -68,6 +72,33 @@ def warn_of_placeholders(draft: Draft, options: Options) -> None:
         )
 
 
+def warn_of_rewritten_names(draft: Draft, options: Options) -> None:
+    """Two names may become one, or one two."""
+    if names := [n for n in draft.nodes if isinstance(n, str) and _REWRITTEN.fullmatch(n)]:
+        options.warnings.append(
+            f"A spreadsheet seems to have turned names into dates or rounded numbers: "
+            f"{listed(names)}. If so, format their columns as text, and enter them again."
+        )
+
+
+def warn_of_repeated_rows(table: Table, found: Mapping[str, int], options: Options) -> None:
+    """Parallel links may be alike, but differ in their ids. A row pasted twice does not."""
+    ids = (
+        i for i, name in enumerate(table.header) if is_identifier(name) and i not in found.values()
+    )
+    cells = next((table.columns[i] for i in ids if all(table.columns[i])), [])
+    if table.as_written or not len(cells) / 2 < len(set(cells)) < len(cells):
+        return
+    first: dict[tuple[str, ...], int] = {}
+    for number, row in zip(table.numbers, zip(*table.columns, strict=True), strict=True):
+        if first.setdefault(row, number) != number:
+            options.warnings.append(
+                f"Rows {first[row]} and {number} are the same, even in their ids, and were read as "
+                "two parallel links. If they are one, delete a row."
+            )
+            return
+
+
 def warn_of_second_table(draft: Draft, options: Options) -> None:
     """Below an empty row, another table's header looks like a link far from all others."""
     rows = draft.link_places
@@ -99,51 +130,3 @@ def warn_of_side_table(table: Table, found: Mapping[str, int], options: Options)
                 f"The columns from {quoted(table.header[gap + 1])} on were read as the links', "
                 f"though an empty one sets them apart. If they are not, give columns={beyond!r}."
             )
-
-
-def warn_of_third_ends(table: Table, unused: Iterable[int], options: Options) -> None:
-    """A three-winding transformer, or a converter with several outputs, is more than a link."""
-    for i in unused:
-        is_end = re.fullmatch(r"mv bus|bus [2-9]", " ".join(words_of(table.header[i])))
-        if is_end and any(table.columns[i]):
-            options.warnings.append(
-                f"{quoted(table.header[i])} names a third end, which was not joined to the other "
-                "two. Give each such end a row of its own."
-            )
-
-
-def likeliest_ends(columns: Sequence[Sequence[str]], free: Sequence[int]) -> list[int]:
-    """The free columns, led by the two that look most like the ends of links.
-
-    Ends share names, and are hardly ever the same in one row. An id is different in each.
-    """
-    cells = {i: columns[i][:_ROWS_SAMPLED] for i in free[:_COLUMNS_SAMPLED]}
-    names = {i: set(column) for i, column in cells.items()}
-
-    def merit(pair: tuple[int, int]) -> tuple[bool, bool, bool, int]:
-        a, b = pair
-        both = names[a] | names[b]
-        are_names = "" not in both and not any("." in n and is_numeral(n) for n in both)
-        loops = sum(u == v for u, v in zip(cells[a], cells[b], strict=True))
-        linked = are_names and 4 * loops <= len(cells[a]) and bool(names[a] & names[b])
-        return are_names, linked, not _counts(cells[a]) or len(cells[a]) < 3, a - b
-
-    best = max(combinations(cells, 2), key=merit, default=())
-    return [*best, *(i for i in free if i not in best)]
-
-
-def _counts(cells: Sequence[str]) -> bool:
-    start = int(cells[0]) if cells and re.fullmatch("[0-9]{1,18}", cells[0]) else 0
-    return all(cell == str(start + i) for i, cell in enumerate(cells))
-
-
-def starts_with_ids(columns: Sequence[Sequence[str]]) -> bool | None:
-    """Whether three columns without headings are id, from and to. None is perhaps."""
-    first, second, third = map(set, columns)
-    are_names = "" not in third and not any(is_numeral(c) and not c.isdigit() for c in third)
-    if len(first) < len(columns[0]) or not are_names or third == {"1"}:
-        return False
-    if not first & (second | third):
-        return True if second & third else None
-    loops = any(u == v for u, v in zip(columns[1], columns[2], strict=True))
-    return None if _counts(columns[0]) and second & third and not loops else False

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from workbench.io import limits
@@ -51,6 +54,10 @@ class Grid:
     objects: list[list[Any]] | None = None
     #: For a DataFrame: whether its first two columns have integers for names.
     unheaded: bool = False
+    #: For a sheet: the rows that are "hidden" or "struck through", by number.
+    marked: dict[int, str] = field(default_factory=dict)
+    #: For a sheet: the column, the first row and the last of each cell that spans rows.
+    spans: list[tuple[int, int, int]] = field(default_factory=list)
 
     def add(self, number: int, cells: list[str]) -> None:
         while cells and not cells[-1]:
@@ -66,6 +73,7 @@ class Grid:
             self.rows = [row[margin:] for row in self.rows]
             self.unfinished = self.unfinished and self.unfinished - margin
             self.padded -= margin
+            self.spans = [(column - margin, top, end) for column, top, end in self.spans]
 
 
 def tidy(cell: str) -> str:
@@ -116,8 +124,10 @@ class Table:
         self.unheaded = grid.unheaded
         #: Whether `write` could have made the table. Then all that it says is meant as data.
         self.as_written = (grid.delimiter, grid.numbers[:start]) == (",", [1]) and (
-            header[:2] == ["source", "target"] or header[:1] == ["node"]
+            header[:1] == ["node"] or _in_written_order(header, rows)
         )
+        self._marked = grid.marked
+        self._spanning: list[str] = []
         self._left_out: list[str] = []
         self._warnings: list[str] = []
         width = len(header)
@@ -135,6 +145,16 @@ class Table:
             )
         self.columns = [[row[i] if i < len(row) else "" for row in rows] for i in range(width)]
         self._drop(noise, "Comments, units and repeated headings")
+        self._fill_spans(grid.spans)
+
+    def _fill_spans(self, spans: Iterable[tuple[int, int, int]]) -> None:
+        """A merged cell is saved in its first row only, and is meant for all."""
+        for column, top, end in spans:
+            first, stop = bisect_left(self.numbers, top), bisect_right(self.numbers, end)
+            if 0 <= column < len(self.header) and stop > first + 1 and self.numbers[first] == top:
+                cells = self.columns[column]
+                cells[first:stop] = [cells[first]] * (stop - first)
+                self._spanning.append(self.header[column])
 
     def _cells_beside(self, grid: Grid, rows: list[list[str]], noise: Container[int]) -> set[int]:
         """Account for the cells beyond the last heading. Returns the rows that have no others."""
@@ -180,6 +200,14 @@ class Table:
         where = f" of {quoted(options.table)}" * bool(options.table)
         options.left_out += [f"{text[:-1]}{where}." for text in self._left_out]
         options.warnings += self._warnings
+        if headings := dict.fromkeys(self._spanning):
+            options.assumed.append(f"A merged cell counts in each of its rows: {listed(headings)}.")
+        for mark in sorted(set(self._marked.values())):
+            if rows := [number for number in self.numbers if self._marked.get(number) == mark]:
+                options.warnings.append(
+                    f"Rows{where} that are {mark} were read like all others: {listed(rows)}. "
+                    "Delete any that are no part of the network."
+                )
         for heading in filter(None, self.header):
             options.use(heading)
 
@@ -260,6 +288,19 @@ class Table:
         if self.delimiter == ";":
             return "," if commas else None
         return None if commas else "."
+
+
+def _in_written_order(header: list[str], rows: list[list[str]]) -> bool:
+    """Whether the links are listed as networkx lists them: all of a node's, then the next's."""
+    if header[:2] != ["source", "target"]:
+        return False
+    directed = "directed" in header
+    done: set[str] = set()
+    for source, links in groupby(rows, key=itemgetter(0)):
+        if source in done or not (directed or all(done.isdisjoint(row[1:2]) for row in links)):
+            return False
+        done.add(source)
+    return True
 
 
 def _own_name(value: Any, text: str) -> Any:

@@ -11,7 +11,7 @@ from typing import Any
 from workbench.io.meaning.labels import is_plain_integer
 from workbench.io.meaning.numerals import is_numeral
 from workbench.io.options import Options, quoted
-from workbench.io.roles import LINK_QUANTITIES, folded, paired_ends, role_of, unclear
+from workbench.io.roles import LINK_QUANTITIES, folded, is_identifier, paired_ends, role_of, unclear
 from workbench.io.tables.grid import Grid, tidy
 from workbench.model.errors import InputError
 
@@ -96,7 +96,7 @@ def unnamed_layout(grid: Grid, options: Options) -> Layout:
         )
     start = next(i for i, row in enumerate(rows) if not _is_title(row, width, grid.delimiter))
     first, body = rows[start], rows[start + 1 :]
-    by_number = all(str(options.columns.get(end)).isdigit() for end in ("source", "target"))
+    by_number = all(str(options.columns.get(end)).isdecimal() for end in ("source", "target"))
     if len(first) >= width and _is_header(first, body):
         return Layout(first, start + 1)
     if start:
@@ -111,6 +111,13 @@ def unnamed_layout(grid: Grid, options: Options) -> Layout:
     if not by_number and (nodes := _stated_nodes(grid, start, options)) is not None:
         options.left_out.append(f"Row {grid.numbers[start]}, which gives the network's size.")
         return Layout(_numbers(max(map(len, body), default=2)), start + 1, True, nodes)
+    if by_number and len(first) > 2 and body and _stands_apart(first, body):
+        places = {end: int(options.columns[end]) for end in ("source", "target")}
+        named = {end: first[i - 1] for end, i in places.items() if 0 < i <= len(first)}
+        options.warnings.append(
+            f"Row {grid.numbers[start]} was read as a link. If it is a header, give "
+            f"columns={named!r}."
+        )
     if not by_number and len(first) == 2 and body and not all(map(is_numeral, first)):
         names = {name for row in body for name in row[:2]}
         if not names & set(first) and options.format != "edgelist":
@@ -150,6 +157,8 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool:
     names = {name for row in body for name in row[:2]}
     if not body or names & set(first[:2]):
         return False
+    if len(first) > 2 and _stands_apart(first, body) and any(map(_is_heading_of_names, first)):
+        return True
     wordy = [
         i
         for i, cell in enumerate(first)
@@ -158,6 +167,16 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool:
         and all(is_numeral(row[i]) for row in body[:1000] if i < len(row))
     ]
     return any(i >= 2 for i in wordy) or wordy == [0, 1]
+
+
+def _stands_apart(first: list[str], body: list[list[str]]) -> bool:
+    """Whether the row has only words, and none that is found again."""
+    cells = set(first)
+    return not any(map(is_numeral, cells)) and all(map(cells.isdisjoint, body))
+
+
+def _is_heading_of_names(cell: str) -> bool:
+    return role_of(cell) in ("source", "target") or (cell.isalpha() and is_identifier(cell))
 
 
 def is_konect(grid: Grid) -> bool:

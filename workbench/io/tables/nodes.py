@@ -51,7 +51,7 @@ def apply(draft: Draft, grid: Grid, options: Options) -> None:
     values |= table.others(spent, ("p", "q", "pos", *values), mark, options)
     if "p" in values and not options.fill.keys() & {"node_p", "node_q"}:
         _warn_of_probabilities(draft, table, found, names, values["p"], options)
-    keys = _identifiers(draft, names, known)
+    keys = identifiers(draft, names, known)
     records = [draft.nodes[key] for key in keys]
     for data in records if "p" in values else ():
         data.pop("q", None)
@@ -78,7 +78,7 @@ def _distinct_names(table: Table, column: int, known: Collection[str]) -> list[A
     return names
 
 
-def _identifiers(draft: Draft, names: list[Any], known: dict[str, Hashable]) -> list[Hashable]:
+def identifiers(draft: Draft, names: list[Any], known: dict[str, Hashable]) -> list[Hashable]:
     """Each name's node in the draft, which gets those that it lacks."""
     draft.names = draft.node_names()
     integers = all(type(name) is int for name in draft.names)
@@ -109,9 +109,9 @@ def _warn_of_probabilities(
             "fill={'node_p': ...} gives them one."
         )
     is_guess = "p" in found and table.header[found["p"]] == "P" and "node_p" not in options.columns
-    if is_guess and 2 * sum(value < 0.5 for value in p) > len(p):
+    if is_guess and (0 in p or 2 * sum(value < 0.5 for value in p) > len(p)):
         options.warnings.append(
-            "'P' was read as the probability that a node is up, and is mostly small. If it is a "
+            "'P' was read as the probability that a node is up, and is 0 or small. If it is a "
             "load, give columns={'demand': 'P'}."
         )
 

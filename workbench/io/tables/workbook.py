@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from workbench.io import limits
@@ -16,6 +17,9 @@ from workbench.model.errors import InputError
 
 _MOST_ROWS_IN_A_SHEET = 1_048_576
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+# openpyxl's reader for large files does not tell of these.
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\b(?=[^<>]*\shidden=["'][1t])[^<>]*\sr=["'](\d{1,7})""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]+(\d{1,7})""")
 # A program that cannot calculate leaves 0 or nothing as each value, and asks the next one to.
 _ASKS_TO_CALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 
@@ -34,14 +38,16 @@ def sheets(content: bytes) -> dict[str, Grid]:
             parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
             has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
             stale = bool(_ASKS_TO_CALCULATE.search(archive.read("xl/workbook.xml")))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            formulas = has_formulas and openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-            grids = {
-                sheet.title: _grid(sheet, formulas[sheet.title] if formulas else None, stale)
-                for sheet in book.worksheets
-            }
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+                load = partial(openpyxl.load_workbook, read_only=True)
+                formulas = load(io.BytesIO(content)) if has_formulas else None
+                grids = {}
+                for sheet in load(io.BytesIO(content), data_only=True).worksheets:
+                    grid = _grid(sheet, formulas[sheet.title] if formulas else None, stale)
+                    _note_layout(grid, sheet, archive.read(sheet._worksheet_path))
+                    grid.drop_margin()
+                    grids[sheet.title] = grid
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML layers raise
@@ -56,6 +62,7 @@ def _grid(sheet: Any, formulas: Any, stale: bool) -> Grid:
         view.reset_dimensions()  # some writers state them wrongly, which would hide rows
     written = formulas.iter_rows() if formulas else iter(())
     grid, cells = Grid(), 0
+    struck = any(font.strike for font in sheet.parent._fonts)
     for number, row in enumerate(limits.cancellable(sheet.iter_rows()), start=1):
         cells += len(row)
         if number > _MOST_ROWS_IN_A_SHEET or cells > limits.MOST_CELLS:
@@ -69,9 +76,21 @@ def _grid(sheet: Any, formulas: Any, stale: bool) -> Grid:
             is_blank = cell.value is None and cell.data_type == "n"
             if formula.data_type == "f" and (is_blank or (stale and not cell.value)):
                 texts[i] = UNCALCULATED
+        if struck and any(cell.value is not None and cell.font.strike for cell in row):
+            grid.marked[number] = "struck through"
         grid.add(number, texts)
-    grid.drop_margin()
     return grid
+
+
+def _note_layout(grid: Grid, sheet: Any, markup: bytes) -> None:
+    from openpyxl.utils import column_index_from_string
+
+    hidden = map(int, _HIDDEN_ROW.findall(markup)) if b"hidden=" in markup else ()
+    grid.marked |= dict.fromkeys(
+        hidden if sheet.sheet_state == "visible" else grid.numbers, "hidden"
+    )
+    for letters, top, end in _MERGED.findall(markup):
+        grid.spans.append((column_index_from_string(letters.decode()) - 1, int(top), int(end)))
 
 
 def _shown(cell: Any) -> str:

@@ -104,7 +104,11 @@ def _flow_unit(draft: Draft, rows: _Rows, options: Options) -> str:
                     line, f"{quoted(words[1])} is none of {', '.join(_LENGTH_UNITS)}."
                 )
     if not unit:
-        options.assumed.append("The file states no units, so they are EPANET's own: GPM and feet.")
+        # EPANET always saves them, and near the end, where a file is cut short.
+        options.warnings.append(
+            "The file states no units, so they are GPM and feet. If not, add the line 'Units LPS', "
+            "or another, to its [OPTIONS]."
+        )
     return unit or "GPM"
 
 

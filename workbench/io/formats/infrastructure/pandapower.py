@@ -1,7 +1,7 @@
 """pandapower's networks, as `to_json` and `to_excel` save them.
 
-Recognised in JSON by the class name `pandapowerNet`. A workbook has an indexed sheet "bus", and
-one of "dtypes", "ext_grid" and "switch".
+Recognised in JSON by the class name `pandapowerNet`, or by the tables "bus", "line" and "trafo".
+A workbook has an indexed sheet "bus", and one of "dtypes", "ext_grid" and "switch".
 
 Reference: Thurner et al., "pandapower: an open-source Python tool for convenient modeling,
 analysis, and optimization of electric power systems", IEEE Trans. Power Systems 33(6), 2018.
@@ -48,7 +48,7 @@ _LOADS = {
     "xward": ("ps_mw", "pz_mw"),
 }
 _READ = (*_LINKS, *_LOADS, "bus", "bus_dc", "switch", "ext_grid", "gen", "motor", "source_dc")
-_ABOUT_THE_FILE = re.compile(r"^(?:res_|dtypes$|parameters$|bus_geodata$)|_std_types$")
+_ABOUT_THE_FILE = re.compile(r"^(?:res_|_|dtypes$|parameters$|bus_geodata$)|std_types$")
 # The columns that pandapower itself gives its elements. Others, such as a failure rate, are kept.
 _ELECTRICAL = re.compile(
     r"bus|^(?:tap|id|vk|vkr|mag0|si0|shift|control|leakage|[rxgb](?:ft|tf|f|t)?0?|max|min)_"

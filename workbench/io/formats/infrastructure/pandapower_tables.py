@@ -74,8 +74,9 @@ class Row:
 
 def is_pandapower(document: Document) -> bool:
     if document.text:
-        return document.is_json and document.starts_with(
-            r'(?s:.*?)(?:"_class"\s*:\s*"pandapowerNet"|"bus"\s*:\s*\{\s*"_module"\s*:\s*"pandas)'
+        content = document.json if document.is_json else None
+        return isinstance(content, dict) and (
+            content.get("_class") == "pandapowerNet" or content.keys() >= {"bus", "line", "trafo"}
         )
     sheets = document.sheets
     if "bus" not in sheets or not sheets["bus"].rows:
@@ -131,11 +132,14 @@ def _typed(cell: str) -> Any:
 
 
 def _is_frame(member: Any) -> bool:
-    return isinstance(member, dict) and member.get("_class") in ("DataFrame", "GeoDataFrame")
+    """Before version 1.6.1 a table was saved as its bare columns."""
+    if not isinstance(member, dict) or "_class" not in member:
+        return isinstance(member, dict) and all(isinstance(c, dict) for c in member.values())
+    return member["_class"] in ("DataFrame", "GeoDataFrame")
 
 
 def _unpacked(member: dict[str, Any]) -> Any:
-    content = member.get("_object")
+    content = member.get("_object", member)
     return loaded_json(content) if isinstance(content, str) else content
 
 
@@ -144,7 +148,7 @@ def _of_frame(member: Any) -> Iterator[tuple[Any, Any]]:
     try:
         if "features" in content:
             return  # a GeoDataFrame only draws the network
-        if member.get("orient", "split") == "split":
+        if "_class" in member and member.get("orient", "split") == "split":
             limits.require_table(len(content["data"]), len(content["columns"]))
             for label, row in zip(content["index"], content["data"], strict=True):
                 yield label, list(zip(map(str, content["columns"]), row, strict=True))

@@ -31,7 +31,7 @@ def recognises(document: Document) -> bool:
     sheets = document.sheets
     if "network" not in sheets or "buses" not in sheets:
         return False
-    return "pypsa_version" in _header(sheets["network"])
+    return bool({"pypsa_version", "srid"} & {*_header(sheets["network"])})
 
 
 def read(document: Document, options: Options) -> Draft:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from itertools import pairwise
@@ -22,8 +23,11 @@ from workbench.io.files.portable import MANIFEST
 from workbench.io.files.registry import Format
 from workbench.io.formats.roads import named_features
 from workbench.io.formats.roads.features import Shape, Shapes, shapes_of
-from workbench.io.formats.roads.junctions import Point, gaps, joined
+from workbench.io.formats.roads.junctions import Point, gaps, joined, passed
+from workbench.io.meaning import directions
+from workbench.io.meaning.conventions import text_of
 from workbench.io.meaning.labels import typed_names, unique_names
+from workbench.io.meaning.quantities import Field
 from workbench.io.options import Options, counted, listed, quoted
 from workbench.io.roles import UNITS, paired_ends, role_of, unit_of
 from workbench.model.errors import InputError
@@ -58,13 +62,25 @@ def read(document: Document, options: Options) -> Draft:
         labels = _names_in_properties(draft, headings, options)
         _add_sites(draft, [(node_at[s.points[0]], s) for s in shapes.sites], labels, options)
     _settle_lengths(draft, shapes, headings, options)
-    one_way = [name for name in headings if role_of(name) == "directed"]
-    if one_way and options.directed is None:
-        options.warnings.append(
-            f"{quoted(one_way[0])} was not used: every line works both ways. directed=True makes "
-            "each line one arc, from its first point to its last."
-        )
+    if "directed" not in options.columns:
+        _follow_one_way(draft, headings, options)
     return draft
+
+
+def _follow_one_way(draft: Draft, headings: list[str], options: Options) -> None:
+    """A one-way line runs from its first point to its last."""
+    for name in [name for name in headings if role_of(name) == "directed"][:1]:
+        cells = [text_of(data.get(name)) for data in draft.links]
+        field = Field(
+            name, cells, lambda i: f"Feature {draft.link_places[i]}, property", "directed"
+        )
+        try:
+            directions.read_column(draft, field)
+        except InputError as error:
+            options.warnings.append(f"{quoted(name)} was not used. {error}")
+        else:
+            draft.states_directions = True
+            options.use(name, "directed", table="links")
 
 
 def _add_line(draft: Draft, line: Shape, tail: Hashable, head: Hashable) -> None:
@@ -91,22 +107,32 @@ def _join_by_coordinates(draft: Draft, shapes: Shapes, options: Options) -> dict
         for line, tail, head in zip(shapes.lines, draft.tails, draft.heads, strict=True)
     ):
         options.warnings.append(f"The tolerance made a loop of {counted(shrunk, 'line')}.")
+    typical = statistics.median(math.dist(*line.ends) for line in shapes.lines)
+    near = max(1.0, _NEAR * 111e3 * typical) if shapes.geographic else _NEAR * typical
     if len(draft.nodes) > 1:
-        _warn_of_near_misses(draft, shapes, options)
-    inner = (p for line in shapes.lines for p in line.points[1:-1] if p not in line.ends)
-    if touching := distinct.intersection(inner):
-        options.warnings.append(
-            f"At {counted(len(touching), 'place')}, such as {min(touching)}, a line ends on the "
-            "middle of another, and does not join it. If it should, split the other line there."
-        )
+        _warn_of_near_misses(draft, shapes, near, options)
+    _warn_of_unsplit_lines(draft, shapes, near, options)
     return node_at
 
 
-def _warn_of_near_misses(draft: Draft, shapes: Shapes, options: Options) -> None:
+def _warn_of_unsplit_lines(draft: Draft, shapes: Shapes, near: float, options: Options) -> None:
+    """A map need not end a line at each junction, and OpenStreetMap's do not."""
+    lines = [line.points for line in shapes.lines]
+    ends = {end for line in shapes.lines for end in line.ends}
+    inner = Counter(point for line in lines for point in {*line[1:-1]} - {line[0], line[-1]})
+    touching = {point for point, count in inner.items() if count > 1 or point in ends}
+    loose: Any = [node for node, count in Counter(draft.tails + draft.heads).items() if count == 1]
+    touching.update(passed(loose, lines, shapes.geographic, near))
+    if touching:
+        options.warnings.append(
+            f"At {counted(len(touching), 'place')}, such as {min(touching)}, a line meets the "
+            "middle of another, and does not join it. If it should, split the lines there."
+        )
+
+
+def _warn_of_near_misses(draft: Draft, shapes: Shapes, limit: float, options: Options) -> None:
     points: list[Any] = list(draft.nodes)
     linked = {*zip(draft.tails, draft.heads, strict=True)}
-    typical = statistics.median(math.dist(*line.ends) for line in shapes.lines)
-    limit = max(1.0, _NEAR * 111e3 * typical) if shapes.geographic else _NEAR * typical
     misses = [
         (gap, point)
         for point, gap, i in zip(points, *gaps(points, shapes.geographic), strict=True)

@@ -61,7 +61,7 @@ def read(document: Document, options: Options) -> Draft:
                 node_of(draft, words[0], line), node_of(draft, words[1], line), data, line
             )
         elif kind == "n":
-            marks[node_of(draft, words[0], line)] = words[1], line
+            marks[node_of(draft, words[0], line)] = words[1].lower(), line
         elif kind == "v" and len(words) > 2:
             position = tuple(numbers(draft, words[1:3], line))
             draft.nodes[node_of(draft, words[0], line)]["pos"] = position

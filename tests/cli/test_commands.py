@@ -1,7 +1,10 @@
 import io
 import json
 import os
+import re
+import shlex
 import sys
+import warnings
 
 import pytest
 
@@ -143,3 +146,42 @@ def test_reading_flags_and_the_account(run, tmp_path, capsys):
     assert main(["info", *flags.split()]) == 0
     assert "1 link, out of service: '1–3'" in capsys.readouterr().out
     assert main(["convert", *flags.split(), "km.txt", "--to", "csv"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "reliability"),
+    [
+        ("From;To;SLA (%)\nA;B;99,9\n", 0.999),
+        ('Near end,"Far $end, old",p\nA,B,0.9\nB,C,0.9\n', 0.81),
+        ("10 1 2\n11 2 3\n12 1 3\n", 0.972),
+        ("1 2\n2 1\n2 3\n3 2\n", 0.81),
+        ("From,To,Tie\n1,2,0\n2,3,0\n1,3,1\n", 0.81),
+        ("From,To,In service\n1,2,Yes\n2,3,Yes\n1,3,\n", 0.81),
+        ("From,To,p\n1,2,90\n", 0.9),
+        ("From,To,p\n1,2,0.9\n2,3,\n", 0.9 * 0.99),
+        ('From,To\n1,2"\n2","3\n', 0.81),
+    ],
+)
+def test_advice_in_the_shell_names_flags(tmp_path, capsys, text, reliability):
+    warnings.simplefilter("always")
+    (path := tmp_path / "net.txt").write_text(text)
+    main(["info", str(path)])
+    shown = capsys.readouterr()
+    assert not re.search(r"\w=[{['TF]", re.sub(r"--\S+ (\"[^\"]*\"|'[^']*')", "", "".join(shown)))
+    flag = re.search(r"""--[a-z-]+ ("[^"]*"|'[^']*'|\w+)""", shown.err)[0]
+    p = [] if re.search(r"\bp\b|SLA", text) else ["-p", "0.9"]
+    assert main(["reliability", str(path), "--json", *p, *shlex.split(flag)]) == 0
+    assert json.loads(capsys.readouterr().out)["reliability"] == pytest.approx(reliability)
+
+
+def test_advice_on_side_files_names_flags(tmp_path, capsys, monkeypatch):
+    warnings.simplefilter("always")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "net.txt").write_text("1 2\n3 4\n2 3\n")
+    (tmp_path / "net.prob").write_text("0.9\n0.8\n0.7\n")
+    command = ["reliability", "net.txt", "--terminals", "2", "3"]
+    assert main([*command, "-p", "net.prob"]) == 2
+    assert main([*command, *shlex.split(re.search('--.*"', capsys.readouterr().err)[0])]) == 0
+    assert "reliability 0.7," in capsys.readouterr().out
+    assert main(["convert", "sndlib/polska", "out.csv"]) == 0
+    assert "--write-nodes" in capsys.readouterr().err
