@@ -1,40 +1,41 @@
-"""How soon the explorer answers a move of the probability slider: python benchmarks/explorer.py
+"""How soon the explorer answers: python benchmarks/explorer.py [slider] [edit] [layout]
 
-A redraw runs from the slider's event in the kernel until the new number and the finished PNG have
-been handed to the page. The peer is what a plain notebook would do: solve again, and draw the
-same kind of figure with matplotlib's defaults.
+A redraw runs from the event in the kernel until the new number and the finished PNG have been
+handed to the page. The peer is what a plain notebook would do: solve again, and draw the same kind
+of figure with matplotlib's defaults. The layout's peer is networkx's force layout.
 """
 
 import io
 import statistics
+import sys
 import time
 
+import networkx as nx
 from harness import best_of, row, table
 from matplotlib.figure import Figure
 
 import workbench as wb
+from workbench.plots.layout import positions
 
-TARGET = 0.2
-MOVES = range(20, 29)
+NETWORKS = ("garr", "sndlib/germany50")
 
 
-def redraws(explorer):
-    """The median seconds until the numbers show, and until the figure does."""
-    shown = {}
-    view = explorer.visible.view
+def send(explorer, event, **fields):
+    explorer._handle_custom_msg({"event": event, **fields}, [])
 
-    def note(change):
-        shown[len(change.new)] = time.perf_counter()
 
+def redraws(explorer, act):
+    """The median seconds from `act` until the numbers show, and until the figure does."""
+    shown, times = {}, []
     explorer.wait()
-    view.observe(note, "current")
-    times = []
-    for position in MOVES:
+    explorer.observe(lambda c: shown.setdefault(len(c.new), time.perf_counter()), "current")
+    for step in range(9):
+        shown.clear()
         started = time.perf_counter()
-        explorer.links.slider.value = position
+        act(explorer, step)
         explorer.wait()
         times.append((shown[1] - started, shown[2] - started))
-    view.unobserve(note, "current")
+    explorer.close()
     return map(statistics.median, zip(*times, strict=True))
 
 
@@ -47,21 +48,43 @@ def from_scratch(G):
     figure.savefig(io.BytesIO(), format="png")
 
 
-def main():
-    table(
-        "A move of the probability slider",
-        *("Network", "Tab", "Numbers (s)", "Redraw (s)", "Target (s)", "Redraw / from scratch"),
-    )
-    for name in ("garr", "sndlib/germany50"):
-        for tab in ("reliability", "paths", "weak_points", "distance", "flow", "diagram"):
-            explorer = wb.panel(tab, name, p=0.9)
-            numbers, redraw = redraws(explorer)
+def follow(title, act, tabs):
+    table(title, "Network", "Tab", "Numbers (s)", "Redraw (s)", "Redraw / from scratch")
+    for name in NETWORKS:
+        for tab in tabs:
+            numbers, redraw = redraws(wb.panel(tab, name, p=0.9), act)
             ratio = "–"
             if tab == "reliability":
                 ratio = redraw / best_of(lambda name=name: from_scratch(wb.load(name)))[0]
-            row(name, explorer.visible.title, numbers, redraw, f"about {TARGET}", ratio)
-            explorer.close()
+            row(name, tab, numbers, redraw, ratio)
+
+
+def slider():
+    def slide(explorer, step):
+        send(explorer, "field", form="settings", name="Links slider", value=20 + step)
+
+    tabs = "reliability", "paths", "weak_points", "distance", "flow", "diagram", "supply"
+    follow("A move of the probability slider", slide, tabs)
+
+
+def edit():
+    def set_a_probability(explorer, step):
+        place = {"serial": explorer.drawing["serial"], "x": 0, "y": 0, "add": False}
+        send(explorer, "click", node=None, link=step, **place)
+        send(explorer, "field", form="inspector", name="Probability up", value="0.5")
+
+    follow("An edit on the map", set_a_probability, ("reliability", "weak_points", "supply"))
+
+
+def layout():
+    table("The layout of a network without positions", "Nodes", "Seconds", "/ spring_layout")
+    for nodes in (1000, 2000):
+        G = nx.Graph(wb.random_network(nodes, 4 * nodes // 3).edges)
+        ours = best_of(lambda G=G: positions(G), 1)[0]
+        row(nodes, ours, ours / best_of(lambda G=G: nx.spring_layout(G, seed=0), 1)[0])
 
 
 if __name__ == "__main__":
-    main()
+    for section in (slider, edit, layout):
+        if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            section()

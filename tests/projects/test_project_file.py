@@ -74,6 +74,7 @@ def test_the_work_is_back_after_a_restart_and_no_upload_is_lost(explore, path):
 
     user = explore("bridge", p=0.5, project=path)
     assert user.answer | {"serial": 0} == before | {"serial": 0}
+    assert "bridge is in the list" in user.said("drawer")
     names = ["bridge", "links.csv", "links.csv (2)", "sndlib/abilene"]
     assert user.field("Your networks")[1]["options"] == names
     user.open("reliability").set("Your networks", "links.csv")
@@ -192,3 +193,12 @@ def test_two_explorers_never_write_over_each_other(explore, path):
     assert "work (2).wbproj" in second.said("drawer", "caveat")
     assert explore(path).value("To") == "2"
     assert explore(path.with_stem("work (2)")).value("To") == "3"
+
+
+def test_nodes_that_a_file_could_not_tell_apart_are_never_saved(explore, path):
+    class Twin:
+        def __str__(self):
+            return "twin"
+
+    user = explore(nx.Graph([(Twin(), Twin())]), project=path)
+    assert "same as text" in user.said("drawer", "error") and not path.exists()

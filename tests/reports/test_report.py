@@ -56,7 +56,7 @@ def test_a_project_brings_its_edits_account_and_comparison(tmp_path, monkeypatch
     assert main(["report", "work.wbproj", "r.html", "--time-budget", "300"]) == 0
     assert Path("work.wbproj").read_bytes() == PROJECT.read_bytes()
     page = Page(Path("r.html"))
-    headings = ["Assumptions", "Edits", "Against the pinned design", "Reliability", "Weak points"]
+    headings = ["Assumptions", "Against the pinned design", "Reliability", "Weak points"]
     assert page.within("h2")[:-1] == [*headings, "How the file was read"]
     for words in ("Required 0.75: met", "0.72 0.767808 +0.04781 better", "'Availability' as p"):
         assert words in page.text

@@ -167,3 +167,24 @@ def test_a_changed_catalogue_network_is_not_passed_off_as_the_original(explore):
 def test_bad_arguments_are_refused(arguments, words):
     with pytest.raises(wb.InputError, match=words):
         wb.explore(**arguments)
+
+
+def test_several_sources_need_not_reach_each_other(explore):
+    G = nx.Graph([("Dam", "Town"), ("Well", "Town")])
+    user = explore(G, [wb.AnyOf(["Dam", "Well"]), "Town"], 0.9)
+    user.set("All nodes", True)
+    assert user.wait().reliability == user.run_snippet(G=G)[1]["r"].reliability == 0.99
+
+
+@pytest.mark.filterwarnings("error")
+def test_all_tabs_take_the_same_nodes_as_failing(explore):
+    G = wb.with_p_from_mtbf(nx.path_graph(3), mtbf=1, mttr=1)
+    nx.set_edge_attributes(G, float("inf"), "capacity")
+    G.nodes[0]["p"] = 0.9
+    G.nodes[1].update(mtbf=1, mttr=1)
+    user = explore(G, p=1)
+    assert user.facts["Reliability"] == user.open("frequency").facts["Availability"] == "0.9"
+    assert user.open("supply").wait().nodes.reliability[2] == pytest.approx(0.9)
+    user.press("Draw")
+    user.drag("0", "2")
+    assert user.run_snippet(G=G)[1]["G"].edges[0, 2]["capacity"] == float("inf")

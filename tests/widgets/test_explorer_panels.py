@@ -62,7 +62,7 @@ def test_every_tabs_python_gives_its_numbers_after_edits(explore, no_figures):
 def test_the_frequency_of_two_links_in_series(explore, no_figures):
     user = explore(nx.path_graph(3), p=0.9, tabs=["frequency"])
     user.set("Repair time (h)", "10")
-    assert agrees(user.facts["Failures a year"], 0.81 * 2 / 90 * 8766)
+    assert agrees(user.facts["Failures a year"], 0.81 * 2 / 90 * 8760)
     assert user.facts["Mean time up"] == "45 h"
 
 

@@ -20,10 +20,11 @@ from workbench.model.text import format_probability
 from workbench.projects.edits import Edit
 
 MOST_ROWS_SHOWN = 200
-HOURS_A_YEAR = 365.25 * 24
+#: The year of the library's downtime.
+MINUTES_A_YEAR = 365.25 * 24 * 60
 
 _ABOUT_PYTHON = re.compile(r"\bwb\.\w|\b[a-z_]+=|\s--[a-z]|G\.graph")
-_UNITS = (("years", 60 * HOURS_A_YEAR), ("days", 1440.0), ("h", 60.0), ("min", 1.0), ("s", 1 / 60))
+_UNITS = (("years", MINUTES_A_YEAR), ("days", 1440.0), ("h", 60.0), ("min", 1.0), ("s", 1 / 60))
 
 
 class Fact(NamedTuple):

@@ -50,6 +50,11 @@ class Probabilities:
         self._exceptions = variant.by_hand | {c: Decimal(0) for c in variant.failed if c >= first}
         on_links = any(c < first for c in self._exceptions)
         on_nodes = any(c >= first for c in self._exceptions)
+        # Some analyses would take a node's repair times in place of the probability that it lacks.
+        self._own_nodes = nodes.mode == "own" and "mtbf" in variant.on_some_nodes
+        for c, data in enumerate(variant.attributes[first:], first) if self._own_nodes else ():
+            if "mtbf" in data and not data.keys() & {"p", "q"}:
+                self._exceptions.setdefault(c, Decimal(1))
         self.nodes_fail = nodes.mode != "never" or on_nodes
         self.arguments: dict[str, float] = {}
         self._written: dict[str, Decimal] = {}
@@ -66,7 +71,7 @@ class Probabilities:
     @property
     def key(self) -> Hashable:
         """All that the graph depends on."""
-        return self._mode * (self._mode in DERIVATIONS), *self._written.items()
+        return self._mode * (self._mode in DERIVATIONS), self._own_nodes, *self._written.items()
 
     @property
     def prepared(self) -> Prepared:

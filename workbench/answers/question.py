@@ -110,7 +110,9 @@ class Question:
         """`G` and `terminals` for a snippet."""
         terminals = self.terminals
         if terminals is not None and self.choices.all_nodes:
-            return Code("G"), Code(f"[{self.code(terminals[0])}, *G]")
+            sources = [self.code(node) for node in self.sources]
+            rest = f"(v for v in G if v not in {sources})" if sources[1:] else "G"
+            return Code("G"), Code(f"[{self.code(terminals[0])}, *{rest}]")
         return Code("G"), Code(terminals and [self.code(each) for each in terminals])
 
     def call(self, function: str, *more: Any, **options: Any) -> str:
@@ -141,11 +143,13 @@ class Question:
     def assumptions(self) -> str:
         choices, variant = self.choices, self.variant
         parts = [choices.links.words("links"), choices.nodes.words("nodes")]
+        but = []
         for chosen, words in ((variant.by_hand, "set by hand"), (variant.failed, "failed for now")):
             if len(chosen) == 1:
-                parts.append(f"{variant.named(next(iter(chosen)))} is {words}")
+                but.append(f"{variant.named(next(iter(chosen)))} is {words}")
             elif chosen:
-                parts.append(f"{len(chosen):,} components are {words}")
+                but.append(f"{len(chosen):,} components are {words}")
+        parts += [f"except that {' and '.join(but)}"] * bool(but)
         groups = sum(duct.q is not None for duct in variant.ducts.values())
         parts += [f"with {groups:,} risk group{'s' * (groups != 1)}"] * bool(groups)
         return ", ".join(parts)

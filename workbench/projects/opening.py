@@ -54,7 +54,12 @@ def open_project(
     if project is None:
         project = Project([Work.of(_origin(_DEFAULT if G is None else G), kept=G is not None)])
     elif G is not None:
-        if project.find(storage.as_saved(origin := _origin(G))):
+        if known := project.find(storage.as_saved(origin := _origin(G))):
+            given = terminals is not ... or any(x is not None for x in (p, node_p, risk_groups))
+            if known is not project.work:
+                project.remark = f"This is as you left it. {origin.name} is in the list below."
+            elif given:
+                project.remark = "This is as you left it: the saved choices overrule the arguments."
             return project, file
         project.open(Work.of(origin))
     work = project.work

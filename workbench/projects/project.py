@@ -110,6 +110,8 @@ class Project:
     def __init__(self, works: Sequence[Work], current: int = 0) -> None:
         self.works = list(works)
         self.work = self.works[current]
+        #: What to tell the user about how it was opened.
+        self.remark = ""
 
     def find(self, origin: Origin) -> Work | None:
         """The work on this very network, if there is any."""
@@ -121,7 +123,7 @@ class Project:
         self.works = [w for w in self.works if w is work or w.kept or w.edits or w.undone or w.pin]
         if work not in self.works:
             self.works.append(work)
-        self.work = work
+        self.work, self.remark = work, ""
 
     def forget(self, work: Work) -> None:
         self.works.remove(work)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import ast
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import networkx as nx
+
+from workbench.io.files.portable import plain
+from workbench.model.probability import is_number
 
 _LINE_LENGTH = 80
 
@@ -25,10 +29,15 @@ def call(function: str, /, *arguments: Any, **keywords: Any) -> str:
     >>> call("wb.bounds", Code("G"), ["a", "b"], p=0.9)
     "wb.bounds(G, ['a', 'b'], p=0.9)"
     """
-    parts = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
+    parts = [*map(_spelled, arguments), *(f"{name}={_spelled(x)}" for name, x in keywords.items())]
     inside = ", ".join(parts)
     fits = len(function) + len(inside) < _LINE_LENGTH
     return f"{function}({inside})" if fits else f"{function}(\n    {inside}\n)"
+
+
+def _spelled(value: Any) -> str:
+    value = plain(value) if is_number(value) else value
+    return f"float('{value}')" if type(value) is float and not math.isfinite(value) else repr(value)
 
 
 def node_code(G: nx.Graph, node: Any) -> Code:

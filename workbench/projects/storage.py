@@ -107,6 +107,8 @@ def _edit_records(edits: tuple[Edit, ...]) -> list[dict[str, Any]]:
 def _network_text(origin: Origin) -> str:
     if origin not in _texts:
         G = origin.G
+        if len(set(map(_json, G))) < len(G):
+            raise InputError(f"Nodes of {origin.name} have names that are the same as text.")
         index = {node: i for i, node in enumerate(G)}
         links = G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True)
         _texts[origin] = _json({
@@ -146,7 +148,7 @@ def _work(record: Mapping[str, Any]) -> Work:
     work = Work(origin, _choices(record["choices"]), bool(record["kept"]), edits, undone, pin)
     # An edit that does not fit its network shows now, and not in the middle of the work.
     for history in (edits + undone[::-1], pin.edits if pin else edits, edits):
-        work.variant_after(history)
+        work.variant_after(history).require_places()
     return work
 
 

@@ -105,6 +105,12 @@ class Variant:
         """Such as "link A–B"."""
         return f"{self.network.kind(component)} {self.network.name(component)}"
 
+    def require_places(self) -> None:
+        """Raise unless all that was placed by hand has an x and a y. It needs no layout."""
+        for x, y in self._marks[PLACE].values():
+            if not math.isfinite(x + y):
+                raise ValueError("a node is at no finite place")
+
     @cached_property
     def points(self) -> Floats:
         """Each node's place on the map. One that was given none goes near the middle."""

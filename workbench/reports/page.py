@@ -6,11 +6,12 @@ import datetime
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from types import EllipsisType
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from workbench.answers import compare, figures, maps
 from workbench.answers.answer import Answer, plain_words
@@ -23,14 +24,14 @@ from workbench.model.budget import Budget
 from workbench.model.errors import InputError, WorkbenchError, require_choice
 from workbench.model.risk import RiskGroups
 from workbench.model.terminals import Terminals
-from workbench.projects import storage, typed
-from workbench.projects.opening import Subject, as_typed, open_project
+from workbench.projects import typed
+from workbench.projects.opening import Subject, as_typed, names_project, open_project
 from workbench.projects.project import Work
 from workbench.reports import markup
 from workbench.reports.markup import Html, tag
 
 _MOST_ROWS, _MOST_EXCEPTIONS = 15, 200
-_MAP_HEIGHT = 5.0
+_MAP_HEIGHTS = 2.0, 5.0
 _SCOPE = (
     "Failures are independent, but for risk groups. The answers are about connectivity, distance "
     "and capacity alone: there is no power flow, pressure, protection or rerouting time."
@@ -80,15 +81,11 @@ def report(
     target = Path(path).expanduser().resolve()
     if target.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The name of a report must end in .html, and {target.name!r} does not.")
-    names = [tabs] if isinstance(tabs, str) else tabs
-    for name in names or ():
+    names = list(tabs) if isinstance(tabs, list | tuple) else [] if tabs is None else [tabs]
+    for name in names:
         require_choice("tab", name, TABS)
-    if (
-        isinstance(G, str | os.PathLike)
-        and Path(G).suffix == storage.SUFFIX
-        and not Path(G).exists()
-    ):
-        raise InputError(f"There is no project file {os.fspath(G)!r}.")
+    if names_project(G) and not Path(str(G)).expanduser().exists():
+        raise InputError(f"There is no project file {str(G)!r}.")
     work = open_project(G, terminals, p, node_p, risk_groups)[0].work
     if required is not None:
         work.choices = replace(work.choices, required=as_typed("required", required))
@@ -116,6 +113,7 @@ def report_of(work: Work, names: Sequence[str], task: Task) -> str:
         *_summary(sections),
         *_map(question, sections),
         *_assumptions(question),
+        *_edits(work),
         *_comparison(work, sections),
         *(_answer(section, question) for section in sections),
         *_account(work),
@@ -160,13 +158,18 @@ def _summary(sections: list[_Section]) -> Iterator[Html]:
 def _map(question: Question, sections: list[_Section]) -> Iterator[Html]:
     if maps.drawable(question.variant):
         uses = {use for section in sections for use in section.tab.used(question)}
-        picture = figures.render(partial(_draw_map, question, list(uses), None), _MAP_HEIGHT)
+        picture = _map_picture(question, list(uses), None)
         failed = " What is failed for now is dashed or crossed out." * bool(question.variant.failed)
         yield markup.figure(picture, f"The network. Terminals and sources are squares.{failed}")
 
 
-def _draw_map(question: Question, uses: Sequence[str], answer: Answer | None, figure: Any) -> None:
-    maps.draw_map(figure.subplots(), question, uses, answer)
+def _map_picture(question: Question, uses: Sequence[str], answer: Answer | None) -> bytes:
+    width, height = np.ptp(question.variant.points, axis=0) * (1, question.variant.origin.stretch)
+    inches = np.clip(figures.WIDTH * height / (width or 1.0) + 0.6, *_MAP_HEIGHTS)
+    return figures.render(
+        lambda figure: maps.draw_map(figure.subplots(), question, uses, answer),
+        inches + 0.6 * bool(answer and answer.heat),
+    )
 
 
 def _assumptions(question: Question) -> Iterator[Html]:
@@ -175,7 +178,10 @@ def _assumptions(question: Question) -> Iterator[Html]:
     rows = [("From", "any of " * (len(sources) > 1) + ", ".join(map(name, sources)))]
     way = ("any of " if choices.any_sink else "all of ") * (len(sinks) > 1)
     rows.append(("To", "all nodes" if choices.all_nodes else way + ", ".join(map(name, sinks))))
-    rows += [(kind.capitalize(), getattr(choices, kind).words(kind)) for kind in ("links", "nodes")]
+    rows += [
+        (kind.capitalize(), getattr(choices, kind).words(kind).removeprefix(f"{kind} "))
+        for kind in ("links", "nodes")
+    ]
     rows += [("Required", choices.required)] * bool(choices.required)
     exceptions = [
         ("Set by hand", f"{variant.named(c)} is up with probability {typed.plain_decimal(p)}")
@@ -195,9 +201,13 @@ def _assumptions(question: Question) -> Iterator[Html]:
     rows += [("Note", variant.note)] * bool(variant.note)
     yield tag("h2", "Assumptions")
     yield markup.table([], [*rows, ("Model", _SCOPE)], numbers=False)
-    if variant.edits:
+
+
+def _edits(work: Work) -> Iterator[Html]:
+    """Unless the comparison lists them all."""
+    if work.edits and (work.pin is None or work.pin.edits):
         yield tag("h2", "Edits")
-        yield tag("ol", *(tag("li", edit.words) for edit in variant.edits))
+        yield tag("ol", *(tag("li", edit.words) for edit in work.edits))
 
 
 def _comparison(work: Work, sections: list[_Section]) -> Iterator[Html]:
@@ -206,7 +216,12 @@ def _comparison(work: Work, sections: list[_Section]) -> Iterator[Html]:
     yield tag("h2", "Against the pinned design")
     yield tag("ol", *(tag("li", words) for words in work.changes() or ["Nothing has changed."]))
     rows = [
-        (f"{_title(tab)}: {fact.name}", change.before, fact.text, _difference(change))
+        (
+            fact.name if tab.name == "reliability" else f"{_title(tab)}: {fact.name}",
+            change.before,
+            fact.text,
+            _difference(change),
+        )
         for tab, answer, changes, *_ in sections
         if answer is not None and changes
         for fact, change in zip(answer.facts, changes, strict=True)
@@ -240,8 +255,8 @@ def _answer(section: _Section, question: Question) -> Html:
                 markup.figure(figures.render(answer.draw, answer.height), answer.title, False)
             )
         if (answer.heat or answer.members) and maps.drawable(question.variant):
-            draw = partial(_draw_map, question, tab.used(question), answer)
-            parts.append(markup.figure(figures.render(draw, _MAP_HEIGHT), "On the map", False))
+            picture = _map_picture(question, tab.used(question), answer)
+            parts.append(markup.figure(picture, "On the map", False))
         if rows := list(zip(*answer.shown.values(), strict=True)):
             parts.append(markup.table(list(answer.shown), rows[:_MOST_ROWS]))
             first = f"The first {_MOST_ROWS} of {len(answer.table):,} rows."

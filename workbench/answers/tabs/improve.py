@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 import workbench as wb
 from workbench.answers.answer import (
-    HOURS_A_YEAR,
+    MINUTES_A_YEAR,
     MOST_ROWS_SHOWN,
     Answer,
     Fact,
@@ -73,7 +73,7 @@ def new_links(task: Task, question: Question, among: str) -> Answer:
     top = table.head(MOST_ROWS_SHOWN)
     names = [_name(question, pair) for pair in top["candidate"]]
     best = top.iloc[0]
-    saved = 60 * HOURS_A_YEAR * top["gain"]
+    saved = MINUTES_A_YEAR * top["gain"]
 
     def draw(figure: Any) -> None:
         ax = style.axes(figure.subplots())
@@ -152,7 +152,7 @@ def design(task: Task, question: Question, budget: float | None, goal: str) -> A
         judged.fact("then", loss),
     ]
     if goal == "reliability":
-        facts.append(duration_fact("Downtime a year then", 60 * HOURS_A_YEAR * loss))
+        facts.append(duration_fact("Downtime a year then", MINUTES_A_YEAR * loss))
 
     def draw(figure: Any) -> None:
         ax = found.plot_curve(figure.subplots(), time_budget=question.time_budget / 2)

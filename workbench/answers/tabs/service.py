@@ -17,7 +17,7 @@ import workbench as wb
 from workbench.analysis.service.request import link_weights
 from workbench.analysis.service.result import Distribution
 from workbench.answers.answer import (
-    HOURS_A_YEAR,
+    MINUTES_A_YEAR,
     MOST_ROWS_SHOWN,
     Answer,
     Fact,
@@ -220,7 +220,7 @@ def _answer(
         [
             probability_fact("Met", result.met, result.unmet, 1),
             probability_fact("Not met", result.unmet, result.met, -1, digits=5),
-            duration_fact("Time not met, a year", result.unmet * 60 * HOURS_A_YEAR),
+            duration_fact("Time not met, a year", result.unmet * MINUTES_A_YEAR),
             amount_fact("Mean when met", mean, 0, measure.unit),
         ],
         result,

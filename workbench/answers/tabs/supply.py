@@ -29,6 +29,7 @@ from workbench.projects.variant import Variant
 
 USES = ("sources", "probabilities")
 _BARS = 10
+_FEWEST_BEYOND = 11
 _CONNECTIVITY = "A node is served while a route joins it to a source: no flow or pressure counts."
 
 
@@ -153,8 +154,11 @@ def outages(task: Task, question: Question, weigh: str) -> Answer:
         [
             probability_fact("Chance of an outage", some, none, -1, digits=4),
             _expected(result, result.mean, asked),
-            amount_fact("99th percentile", result.quantile(0.99), -1, asked.unit),
-            amount_fact("99.99th percentile", result.quantile(0.9999), -1, asked.unit),
+            *(
+                amount_fact(f"{100 * level:g}th percentile", result.quantile(level), -1, asked.unit)
+                for level in (0.99, 0.9999)
+                if result.exact or (1 - level) * result.samples >= _FEWEST_BEYOND
+            ),
         ],
         result,
         question.snippet(*asked.lines, f"o = {line}", "print(o.mean)", "o.plot()"),

@@ -8,7 +8,7 @@ from typing import Any
 
 import workbench as wb
 from workbench.answers.answer import (
-    HOURS_A_YEAR,
+    MINUTES_A_YEAR,
     MOST_ROWS_SHOWN,
     Answer,
     Heat,
@@ -25,6 +25,7 @@ from workbench.answers.tab import Option, Tab
 from workbench.answers.tabs.reliability import headline
 from workbench.answers.tabs.weak_points import component_names
 from workbench.answers.task import Task
+from workbench.model.amounts import HOURS_A_YEAR
 from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number
@@ -33,6 +34,7 @@ from workbench.projects.script import Script
 from workbench.projects.variant import Variant
 
 _BARS = 10
+_AGREEMENT = 1e-7
 
 
 def frequency(task: Task, question: Question, repair: float) -> Answer:
@@ -94,7 +96,7 @@ def _with_times(question: Question, repair: float) -> tuple[Script, dict[str, An
             _times(data, up[c], down[c], repair) for c, data in enumerate(family.attributes, start)
         ]
         if kind == "node" and not question.probabilities.nodes_fail:
-            wanted = [own and {"mtbf": None, "mttr": None} for own in wanted]
+            wanted = [{"mtbf": None, "mttr": None}] * len(wanted)
         derived |= any(own.get("mtbf") for own in wanted)
         if wanted and wanted.count(wanted[0]) == len(wanted) and None not in wanted[0].values():
             for name, value in wanted[0].items():
@@ -111,22 +113,26 @@ def _with_times(question: Question, repair: float) -> tuple[Script, dict[str, An
             f"groups = [replace(g, q=None, mtbf={repair!r} * (1 - g.q) / g.q, mttr={repair!r})",
             "          if 0 < (getattr(g, 'q', 0) or 0) < 1 else g for g in groups]",
         ]
+    if not any("mtbf" in link for *_, link in script.G.edges(data=True)):
+        options = options | {"mtbf": None, "mttr": None}
+        if not derived and not any("mtbf" in node for _, node in script.G.nodes(data=True)):
+            raise InputError("Nothing here fails and is repaired: all is always up or always down.")
     return script, options, derived
 
 
 def _times(data: dict[Any, Any], up: float, down: float, repair: float) -> dict[str, Any]:
     """What must change for a component's times to give its probability."""
-    mtbf, mttr = data.get("mtbf"), data.get("mttr")
-    if (
-        is_number(mtbf)
-        and is_number(mttr)
-        and math.isclose(mttr, down * (mtbf + mttr), rel_tol=1e-6)
-    ):
-        return {}
+    mtbf: Any = data.get("mtbf")
+    mttr: Any = data.get("mttr")
+    chances = {"p": up, "q": down}
     if not (up and down):
-        return {"mtbf": None, "mttr": None, "p": up, "q": down}
+        return {"mtbf": None, "mttr": None} | chances
+    stale = not math.isclose(data.get("q", 1 - data.get("p", up)), down, rel_tol=_AGREEMENT)
+    timed = is_number(mtbf) and is_number(mttr)
+    if timed and math.isclose(mttr, down * (mtbf + mttr), rel_tol=_AGREEMENT):
+        return chances if stale else {}
     mttr = mttr if is_number(mttr) and mttr > 0 else repair
-    return {"mtbf": mttr * up / down, "mttr": mttr}
+    return {"mtbf": mttr * up / down, "mttr": mttr} | (chances if stale else {})
 
 
 def _repaired(group: Any, repair: float) -> Any:
@@ -175,7 +181,7 @@ def lifetime(task: Task, question: Question, life: float, mission: float | None)
     return Answer(
         f"{question.about}: {words}",
         [
-            duration_fact("Mean time to failure", 60 * HOURS_A_YEAR * result.mttf, 1),
+            duration_fact("Mean time to failure", MINUTES_A_YEAR * result.mttf, 1),
             probability_fact("Lasts the mission", *chances, 1, digits=6),
             probability_fact("Fails during it", *chances[::-1], -1, digits=4),
         ],

@@ -70,6 +70,7 @@ class Toolbar:
         if session.page.veiled:
             return
         origin, variant = session.work.origin, session.variant
+        yield from [note(session.project.remark, "caveat")] * bool(session.project.remark)
         if not (self._drawer == "File" and self.networks.shows_upload):
             yield from (note(plain_words(words), "caveat") for words in origin.warnings)
         if origin.account and session.choices.links.mode == "same":
