@@ -260,6 +260,12 @@ def test_the_directions_of_road_maps(cells):
         assert sorted(advised(source).edges) == [(1, 2), (1, 3), (2, 1), (2, 3)]
 
 
+def test_pgroutings_tables():
+    assert "one-way road" in complaint(ring("cost,reverse_cost", "1,1", "1,-1", "1,1"))
+    G = read(ring("oneway", "UNKNOWN", "YES", "REVERSED"))
+    assert sorted(G.edges) == [(1, 2), (1, 3), (2, 1), (2, 3)]
+
+
 def test_what_earlier_programs_rely_on():
     assert len(read("1 2\n", sheet=0)) == 2
     G = read("1 2\n", nodes=b"node,is_source\n1,True\n2,False\n")

@@ -143,6 +143,15 @@ def test_jittered_lines_give_their_network_back(links, rng):
     assert nx.is_isomorphic(nx.MultiGraph(G), nx.MultiGraph(links))
 
 
+def test_tntp_columns_that_play_no_part():
+    G = read("<NUMBER OF LINKS> 1\n1 2 9 5 inf 0.15 4 0 0 ramp ;\n", units={"length": "km"})
+    assert (G.edges[1, 2]["length"], G.edges[1, 2]["link_type"]) == (5, "ramp")
+
+
+def test_dimacs_in_capitals():
+    assert read("P MAX 2 1\nN 2 S\nN 1 T\nA 2 1 5\n").graph["terminals"] == [2, 1]
+
+
 def test_tntp(tmp_path):
     (tmp_path / "a_net.tntp").write_text(TNTP)
     (tmp_path / "a_node.tntp").write_text("Node X Y ;\n1 -96.7 43.6 ;\n")

@@ -22,7 +22,7 @@ _TWO_WAY = ("undirected", "mutual", "edge", "two-way", "two way", "both", "bidir
 IS_ARC = dict.fromkeys(_ONE_WAY, True) | dict.fromkeys(_TWO_WAY, False)
 TWO_WAY_HEADINGS = ("bidirectional", "undirected", "two-way", "two way")
 # Road maps say whether traffic runs with a line, against it, or both ways.
-_FORWARDS, _BACKWARDS = ("forward", "ft"), ("backward", "reverse", "tf", "-1")
+_FORWARDS, _BACKWARDS = ("forward", "ft"), ("backward", "reverse", "reversed", "tf", "-1")
 _EITHER_WAY = ("b", "reversible", "alternating")
 
 
@@ -36,7 +36,8 @@ def read_column(draft: Draft, field: Field, listed_twice: bool = False) -> None:
         forwards, backwards = [*forwards, "f"], [*backwards, "t"]
     is_arc = IS_ARC | {word: truth != says_two_way for word, truth in TRUTHS.items()}
     is_arc |= dict.fromkeys(forwards + backwards, True) | dict.fromkeys(_EITHER_WAY, False)
-    is_arc |= {"": False} if says_one_way else {}  # OpenStreetMap leaves such streets untagged
+    if says_one_way:  # OpenStreetMap leaves two-way streets untagged
+        is_arc |= {"": False, "unknown": False}
     for i, word in enumerate(words):
         if word not in is_arc:
             raise field.error(i, f"{quoted(field.cells[i] or '')} is not true or false.")

@@ -99,6 +99,17 @@ def warn_of_repeated_rows(table: Table, found: Mapping[str, int], options: Optio
             return
 
 
+def warn_of_negative_costs(table: Table, found: Mapping[str, int], options: Options) -> None:
+    """This is how pgRouting closes one direction of a road."""
+    if "reverse_cost" in table.header and "directed" not in {*found, *options.columns}:
+        costs = table.columns[table.header.index("reverse_cost")]
+        if options.directed is None and any(cost.startswith("-") for cost in costs):
+            options.warnings.append(
+                "A negative 'reverse_cost' marks a one-way road, and was not used. Add a column "
+                "'oneway', or let all roads work both ways with directed=False."
+            )
+
+
 def warn_of_second_table(draft: Draft, options: Options) -> None:
     """Below an empty row, another table's header looks like a link far from all others."""
     rows = draft.link_places

@@ -69,6 +69,7 @@ def read(grid: Grid, options: Options, is_part: bool = False) -> Draft:
     table.report(options)
     doubts.warn_of_side_table(table, found_roles, options)
     doubts.warn_of_repeated_rows(table, found_roles, options)
+    doubts.warn_of_negative_costs(table, found_roles, options)
     draft = _joined_nodes(grid, table, layout, found_roles, options)
     draft.is_part = is_part
     _add_attributes(draft, table, layout, found_roles, units.with_known_units(table, options))

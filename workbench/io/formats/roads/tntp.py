@@ -40,7 +40,7 @@ def read(document: Document, options: Options) -> Draft:
         elif words := _words(content):
             require_words(draft, words, 4, line)
             tail, head = (whole_number(draft, word, line) for word in words[:2])
-            values = numbers(draft, words[2 : 2 + len(_COLUMNS)], line)
+            values = [*numbers(draft, words[2:4], line), *map(_number_or_text, words[4:])]
             draft.add_link(tail, head, dict(zip(_COLUMNS, values, strict=False)), line)
     if "NUMBER OF LINKS" not in metadata:
         raise draft.error(line, "the file ends without <NUMBER OF LINKS>.")
@@ -70,6 +70,14 @@ def read(document: Document, options: Options) -> Draft:
 
 def _words(content: str) -> list[str]:
     return content.partition("~")[0].replace(";", " ").split()
+
+
+def _number_or_text(word: str) -> float | str:
+    """The columns after the length play no part, and may hold anything."""
+    try:
+        return float(word)
+    except ValueError:
+        return word
 
 
 def _add_nodes(draft: Draft, stated: dict[str, int], options: Options) -> None:
