@@ -168,3 +168,12 @@ def test_every_result_class_can_become_plain_data():
     assert [kind for kind in results if not hasattr(kind, "to_dict")] == []
     life = wb.lifetime(wells(), rate=0).to_dict()
     assert float(json.loads(json.dumps(life, allow_nan=False))["mttf"]) == float("inf")
+
+
+def test_a_node_with_only_repair_times_is_not_passed_over_in_silence():
+    G = nx.path_graph(3)
+    G.nodes[1].update(mtbf=9, mttr=1)
+    with pytest.warns(wb.WorkbenchWarning, match="node 1 has an mtbf.*with_p_from_mtbf"):
+        assert wb.reliability(G, [0, 2], p=1).reliability == 1
+    nx.set_edge_attributes(G, {link: {"mtbf": 1, "mttr": 0} for link in G.edges})
+    assert wb.reliability(wb.with_p_from_mtbf(G), [0, 2]).reliability == pytest.approx(0.9)

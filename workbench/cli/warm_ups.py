@@ -63,7 +63,7 @@ def _large_trees() -> None:
 
 def _wide_service() -> None:
     G, corners = wb.grid_network(12), [(0, 0), (11, 11)]
-    wb.distance_bounds(G, *corners, threshold=26, weight=1, p=0.99, gap=0.01)
+    wb.distance_bounds(G, corners[0], corners[1], threshold=26, weight=1, p=0.99, gap=0.01)
     wb.estimate(G, corners, p=0.9, max_distance=26, weight=1, samples=1000)
     wb.importance(wb.grid_network(4), p=0.9, method="estimate", time_budget=1)
 

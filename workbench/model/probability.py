@@ -115,6 +115,7 @@ def _complement(value: Any) -> float:
 
 def _stored(components: Components, advice: str) -> tuple[Floats, Floats]:
     up, down = np.ones(len(components)), np.zeros(len(components))
+    only_timed = []
     for i, data in enumerate(components.attributes):
         name = "p" if "p" in data else "q"
         if name not in data:
@@ -125,6 +126,8 @@ def _stored(components: Components, advice: str) -> tuple[Floats, Floats]:
                     + _candidates(components)
                     + advice
                 )
+            if "mtbf" in data and "mttr" in data:
+                only_timed.append(i)
             continue
         value = data[name]
         if not is_probability(value):
@@ -132,6 +135,11 @@ def _stored(components: Components, advice: str) -> tuple[Floats, Floats]:
             require_probability(f"Attribute {name!r} of {components.describe(i)}", value)
         pair = float(value), _complement(value)
         up[i], down[i] = pair if name == "p" else pair[::-1]
+    if only_timed:
+        warn(
+            f"The {components.describe(only_timed[0])} has an mtbf and an mttr but no p, and is "
+            "taken as perfect. wb.with_p_from_mtbf(G) gives it one, and node_p=1 confirms this."
+        )
     if stale := _restore_digits(components, down):
         data, prefix = components.attributes[stale[0]], "node_" * (components.kind == "node")
         warn(

@@ -102,7 +102,7 @@ class Survival:
             return False
         if up[-1] > _FIVE_DIGITS_LOST and self._own_survival(ALL_TIMES[[len(up)]])[0] == 0:
             return False  # a true end, and no rounding
-        typical, last = ALL_TIMES[[np.count_nonzero(up > up[0] / 2) - 1, len(up) - 1]]
+        typical, last = ALL_TIMES[[int(np.count_nonzero(up > up[0] / 2)) - 1, len(up) - 1]]
         return bool(last > 100 * typical and last * up[-1] > _UNNOTICED * typical)
 
     def _from_density(self, tail: _Tail, times: Floats) -> Floats:

@@ -58,7 +58,7 @@ class Partitions:
         self.widths = frontier.widths
         is_terminal = np.zeros(problem.node_count, dtype=np.bool_)
         is_terminal[problem.terminals] = True
-        nodes = np.array(
+        nodes: Any = np.array(
             (frontier.slot, frontier.first, frontier.last, frontier.next_to_last, is_terminal)
         )
         self.lone = np.zeros(len(variables), dtype=np.int64)

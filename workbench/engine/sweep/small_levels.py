@@ -37,7 +37,8 @@ def stepper(expand: Callable[..., None]) -> Callable[..., tuple[int, int]]:
         children, outcomes = np.empty(room, np.uint64), np.empty(room, np.uint8)
         records, arcs = np.empty(2 * room, np.uint64), np.empty(0, np.int32)
         offsets = np.empty((1, UNHASHED_BUCKETS + 2), np.uint64)
-        one_word, zero = (np.int64(0),), np.int64(0)
+        zero: Any = np.int64(0)  # A literal would have the two kernels compiled once more.
+        one_word = (zero,)
         done = 0
         while done < len(chances) and 0 < 2 * count <= room:
             up, down, twice = chances[done, 0], chances[done, 1], 2 * count
