@@ -28,7 +28,7 @@ _DEAR_TREE, _DEAR_LINE = 2e7, 2e8  # A line would not even compile the joins.
 _SELDOM = 0.05  # the median link's chance of failing
 _FIRST_FLOOR, _LONGEST_STEP, _LOWEST_FLOOR = 1e-12, 1e-8, 1e-280
 _LOSS_POWER = 0.8  # The loss falls about as the floor to this power.
-_SHARE, _MOST_PAIRS = 0.4, 2e10  # of the whole plan's cost, and in any case
+_SHARE, _MOST_PAIRS = 0.4, 1e10  # of the whole plan's cost, and in any case
 _FEW_PAIRS, _PAIRS_A_JOIN, _MOST_GROWTH = 2e7, 1e4, 30.0
 
 

@@ -23,7 +23,8 @@ _PAIRS_PER_LEAF = 200.0  # of an elimination
 _SHARE = 0.25  # of the predicted cost, that the search may take
 _LOSING_SHARE = 0.05  # of the cost of a rival that it has not beaten yet
 _MOST_WORK = 2e9
-_HOPELESS, _WORK_IF_HOPELESS = 1e14, 1e8
+# No machine has the memory for a tree this dear, and a long search seldom gains a factor of five.
+_HOPELESS, _WORK_IF_HOPELESS = 2e11, 1e8
 _ROTATIONS_PER_CALL = 1 << 20
 _QUENCH, _QUENCH_HEAT, _HEAT = 20, 0.1, 0.5
 _NOISES = (0.05, 0.3)
