@@ -14,13 +14,16 @@ from oracle import exhaustive, random_case, third_party
 
 import workbench as wb
 from workbench.analysis.explaining.structure import Structure
+from workbench.engine.bounding.tactics import Piece, WholeSweep
 from workbench.engine.exact.circuits import Circuit, plan_model
 from workbench.engine.exact.plans import Branching, Line, only, outcome_of, plan
+from workbench.engine.exact.solving import solve
 from workbench.engine.joins import connections, tables
 from workbench.engine.joins.connections import Connections
 from workbench.engine.joins.leaves import Leaves
 from workbench.engine.joins.recording import record
 from workbench.engine.planning.trees import plan_tree
+from workbench.engine.reduction.reductions import reduce_problem
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget, supervised
 from workbench.model.errors import Cancelled
@@ -326,6 +329,18 @@ def test_the_tree_of_rings():
 @pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 def test_real_networks(name, expected):
     assert wb.reliability(wb.read(third_party(name)), p=0.99).reliability == close(expected, 1e-11)
+
+
+def test_bounds_close_on_a_trimmed_tree():
+    G = wb.load("gabriel/400/0")
+    problem = Network(G).model(None, p=0.995).problem
+    piece = max(reduce_problem(problem, Budget()).pieces, key=lambda each: each.link_count)
+    exact, tactic = solve(piece, Budget()).unreliability, WholeSweep(Piece(piece))
+    tactic._look_for_a_tree(1.0, Budget())
+    for seconds in (0.03, 10.0):
+        (_, most), (_, least), *_ = tactic._trim(seconds, Budget())
+        assert least * (1 - 1e-12) <= exact <= most * (1 + 1e-12)
+    assert tactic.finished and most == close(least)
 
 
 def test_threads_change_no_digit(monkeypatch, tiny_pages):

@@ -13,12 +13,14 @@ from workbench.engine.bounding.minors import with_the_rest_perfect, without_the_
 from workbench.engine.bounding.pivoting import Round, attachment_order, split_cases
 from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.pruning import Plan
-from workbench.engine.exact.plans import Branching
-from workbench.engine.exact.plans import plan as planned
+from workbench.engine.exact.plans import Branching, Planner, outcome_of
 from workbench.engine.exact.solving import solve_piece
+from workbench.engine.exact.trimming import BELOW_ROUND_OFF, seldom_fail
 from workbench.engine.graphs.arc_network import Digraph
+from workbench.engine.joins.tables import Joiner, TooManyPairs
+from workbench.engine.planning.trees import PAIRS_PER_JOIN, SECONDS_PER_PAIR
 from workbench.model.budget import Budget
-from workbench.model.errors import OutOfMemory
+from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Ints, Problem
 
 _CHEAP_SECONDS = 0.3
@@ -27,6 +29,7 @@ _PIVOT_WORK_PER_SECOND = 6e7
 _LOSS_ALLOWED = 0.1
 _MOST_REFUSALS = 4
 _SECONDS_TO_PLAN_A_LINK, _SECONDS_OF_FULL_PLANNING = 5e-5, 40.0
+_FIRST_FLOOR, _FLOOR_STEP, _LOWEST_FLOOR = 1e-9, 1e-4, 1e-280
 _LONGEST_TREE = 30.0  # seconds, of one that is waited for with no sweep to run meanwhile
 
 
@@ -59,7 +62,9 @@ class WholeSweep(Tactic):
 
     _plan: Plan | None = None
     _tree: Branching | None = None
+    _trimmable: Branching | None = None
     _planned_for = _branched_for = 0.0
+    _floor = _FIRST_FLOOR
 
     def attempt(self, effort: float, budget: Budget) -> Bracket:
         if self._plan is None or effort > 5 * self._planned_for:
@@ -78,12 +83,40 @@ class WholeSweep(Tactic):
                 return Bracket((works, fails), (works, fails), size)
             except OutOfMemory:
                 self._tree, self._branched_for = None, math.inf
+        if self._plan.seconds > allowed and (bracket := self._trim(allowed, budget)):
+            return bracket
         if too_wide:
-            self.finished = self._branched_for > 0 and by_tree > _LONGEST_TREE
+            no_tree = by_tree > _LONGEST_TREE and not self._trimmable
+            self.finished = self._branched_for > 0 and no_tree
             return Bracket()
         if self._plan.seconds <= allowed:
             effort = max(effort, 4 * self._plan.seconds, _CHEAP_SECONDS)
         return self._plan.sweep(effort, budget).bracket
+
+    def _trim(self, seconds: float, budget: Budget) -> Bracket | None:
+        """Lower the floor of a trimmed tree for as long as this time lasts."""
+        if self._trimmable is None:
+            return None
+        problem, joined, tree = self.piece.problem, self._trimmable.joined, self._trimmable.tree
+        weights, bracket = joined.weights(problem.up, problem.down), None
+        left = seconds / (SECONDS_PER_PAIR * joined.specification.pair_cost)
+        while self._floor > _LOWEST_FLOOR and not self.finished:
+            joiner = Joiner(joined.specification, tree, weights, budget, self._floor, left)
+            try:
+                works, fails, size, _ = outcome_of(joiner)
+            except (TooManyPairs, OutOfTime):
+                break
+            except OutOfMemory:
+                self._trimmable = None
+                break
+            lost = min(math.fsum(joiner.lost), 1.0)
+            self.finished = lost <= BELOW_ROUND_OFF * min(works, fails)
+            bracket = Bracket(
+                (works, min(fails + lost, 1.0)), (min(works + lost, 1.0), fails), size
+            )
+            self._floor *= _FLOOR_STEP
+            left -= joiner.pairs + PAIRS_PER_JOIN * tree.leaf_count
+        return bracket
 
     def _look_for_a_tree(self, effort: float, budget: Budget) -> None:
         """Once the effort pays for a look, and again whenever it has grown much."""
@@ -91,7 +124,11 @@ class WholeSweep(Tactic):
         if effort > max(5 * self._branched_for, _SECONDS_TO_PLAN_A_LINK * problem.link_count):
             self._branched_for = effort
             share = min(effort / _SECONDS_OF_FULL_PLANNING, 1.0)
-            found = planned(problem, np.arange(problem.link_count), budget, share)
+            planner = Planner(problem, np.arange(problem.link_count))
+            found, tree = planner.best(budget, share), planner.branching()
+            seldom = seldom_fail(problem.down[: problem.link_count])
+            if tree and seldom and not tree.joined.specification.has_marks:
+                self._trimmable = min(self._trimmable or tree, tree, key=lambda each: each.cost)
             if isinstance(found, Branching) and found.bytes < budget.memory_limit:
                 self._tree = min(self._tree or found, found, key=lambda tree: tree.seconds)
 

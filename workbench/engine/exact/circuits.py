@@ -9,8 +9,8 @@ import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE
 from workbench.engine.diagrams.conditioning import Conditionals, settled_pairs
-from workbench.engine.exact.plans import Branching, Line, Planner
-from workbench.engine.exact.trimming import QUICK_SEARCH, is_worth_trimming, trim
+from workbench.engine.exact.plans import QUICK_SEARCH, Branching, Line, Planner
+from workbench.engine.exact.trimming import is_worth_trimming, trim
 from workbench.engine.joins.networks import Joined
 from workbench.engine.joins.recording import Recording, record
 from workbench.engine.reduction.blocks import relevant_links

@@ -28,8 +28,11 @@ from workbench.model.problem import Flags, Floats, Ints, Problem
 _PAIRS_PER_STATE, _PAIRS_PER_LEVEL = 1.4, 1000.0
 _BYTES_PER_STATE = 72
 # Below these, a sweep is over before a tree is planned, let alone its kernels compiled.
-_FEW_STATES, _FEW_STATES_A_LINK = 1e6, 1500.0
-_PAIRS_WORTH_A_TEST = 1e5  # a link; the test for planarity then takes 3% of the time
+_FEW_STATES, _FEW_STATES_A_LINK = 5e6, 5000.0
+_PAIRS_WORTH_A_TEST = 5e5  # a link; the test for planarity then takes 3% of the time
+_BEYOND_ANY_SEARCH = 1e16
+#: Enough for a fair plan of a few thousand links, in a fraction of a second.
+QUICK_SEARCH = 2e7
 _TREES_LEAD = 1.5  # A tree must look this much cheaper, since its forecast is the less certain.
 
 forced: ContextVar[str | None] = ContextVar("forced", default=None)
@@ -152,8 +155,14 @@ class Planner:
                 return line(math.inf)
         assert self._trees and self._joined
         pair_cost = self._joined.specification.pair_cost
-        rival = rival_cost(line(self._trees.cost * pair_cost).cost)
-        self._trees.improve(budget, effort, rival / pair_cost, most_work)
+        if min(self._trees.cost, line(0.0).cost) > _BEYOND_ANY_SEARCH:
+            most_work = min(most_work, QUICK_SEARCH)
+        found = line(self._trees.cost * pair_cost)
+        rival = rival_cost(found.cost)
+        # The model of a meshed network may be several times too high, for both plans alike.
+        doubt = 1.0 if forced.get() else min(1.0, Line.of(found.order).cost / found.cost)
+        losing = self._trees.cost * pair_cost >= rival
+        self._trees.improve(budget, effort * (doubt if losing else 1), rival / pair_cost, most_work)
         tree = self.branching()
         return tree if tree and tree.cost < rival else line(math.inf)
 
@@ -178,11 +187,11 @@ class Planner:
         if line.states <= few:
             return False
         self._trees = TreeSearch(outline)
-        self._trees.improve(budget, rival=0.0)
+        self._trees.improve(budget, most_work=0.0)
         dear = min(self._trees.cost, line.cost) > _PAIRS_WORTH_A_TEST * len(self._links)
         if dear and self._trees.cost < math.inf and self._is_planar():
             self._trees = TreeSearch(outline._replace(states=PLANAR_STATES))
-            self._trees.improve(budget, rival=0.0)
+            self._trees.improve(budget, most_work=0.0)
         return True
 
     def _priced(self, order: LinkOrder) -> Line:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
-from workbench.engine.exact.plans import Branching, Line, Planner
-from workbench.engine.exact.trimming import BELOW_ROUND_OFF, QUICK_SEARCH, is_worth_trimming, trim
+from workbench.engine.exact.plans import QUICK_SEARCH, Branching, Line, Planner
+from workbench.engine.exact.trimming import BELOW_ROUND_OFF, is_worth_trimming, trim
 from workbench.engine.planning.ordering import order_links, with_nodes
 from workbench.engine.problems.partitions import Partitions
 from workbench.engine.problems.reachability import Reachability

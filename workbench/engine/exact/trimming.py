@@ -21,8 +21,6 @@ from workbench.model.problem import Floats
 
 #: Of the smaller outcome. A float's own spacing is ten times as wide.
 BELOW_ROUND_OFF = 1e-17
-#: The search that a plan gets before it is trimmed, in pairs.
-QUICK_SEARCH = 2e7
 
 _DEAR_TREE, _DEAR_LINE = 2e7, 2e8  # A line would not even compile the joins.
 _SELDOM = 0.05  # the median link's chance of failing
@@ -41,7 +39,11 @@ def is_worth_trimming(whole: Line | Branching, link_down: Floats, least: float =
     if forced.get():
         return forced.get() == "trimmed"
     dear = whole.cost > max(least, _DEAR_LINE if isinstance(whole, Line) else _DEAR_TREE)
-    return dear and float(np.median(link_down)) < _SELDOM
+    return dear and seldom_fail(link_down)
+
+
+def seldom_fail(link_down: Floats) -> bool:
+    return float(np.median(link_down)) < _SELDOM
 
 
 def trim(

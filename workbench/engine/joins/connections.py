@@ -268,22 +268,22 @@ def _combine(
                 if not sides[join, other[place]] & side:
                     digit = _digit(few, row, fields, place)
                     label = B(digit + (2 * other[place] if digit <= flagged else _MARK))
-                    slot = U(other[place])
+                    plane = U(other[place])
                     for i in range(count):
-                        planes[slot, i] = label
+                        planes[plane, i] = label
             # A member that only the smaller table has just follows its root, after the unions.
             for place in range(theirs):
-                digit, slot = _digit(few, row, fields, place), U(other[place])
+                digit, plane = _digit(few, row, fields, place), U(other[place])
                 member, flag = digit >= first_member, B(flagged & (digit == 1))
-                if sides[join, slot] & side and (member or flag):
-                    root = U(other[digit - first_member]) if member else slot
-                    _unite(planes, size, count, slot, root, flag, spare)
+                if sides[join, plane] & side and (member or flag):
+                    root = U(other[digit - first_member]) if member else plane
+                    _unite(planes, size, count, plane, root, flag, spare)
             for place in range(theirs):
-                digit, slot = _digit(few, row, fields, place), U(other[place])
-                if digit >= first_member and not sides[join, slot] & side:
+                digit, plane = _digit(few, row, fields, place), U(other[place])
+                if digit >= first_member and not sides[join, plane] & side:
                     root = U(other[digit - first_member])
                     for i in range(count):
-                        planes[slot, i] = planes[root, i]
+                        planes[plane, i] = planes[root, i]
 
             for i in range(count):
                 holders[i] = closed[i] = 0

@@ -63,7 +63,7 @@ def merge_few(
     for tile in range(len(tiles)):
         for b in range(tiles[tile, FEW], tiles[tile, FEW_END]):
             for a in range(tiles[tile, MANY], tiles[tile, MANY_END]):
-                source, row = pair * U(words), -1
+                source, row = pair * U(words), np.int64(-1)
                 if flat[source] != DROPPED:
                     for word in range(words):
                         flat[end * U(words) + U(word)] = flat[source + U(word)]

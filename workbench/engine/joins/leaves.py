@@ -80,13 +80,13 @@ class LeafRows(NamedTuple):
         """`bulk` is that of the vertices without their marks."""
         degrees, marks = self.degrees(len(terminals)), self.marks(len(terminals))
         shares = np.append(terminals / np.maximum(degrees, 1), 0.0)[self.touches].sum(axis=1)
-        others = 1 - np.count_nonzero(terminals) / max(np.count_nonzero(degrees), 1)
+        others = 1 - int(terminals.sum()) / max(int((degrees > 0).sum()), 1)
         common = marks * ~rare
         # Rows that differ only in their marks are told apart by the bulk of the marked vertices.
         outcomes = np.minimum(np.diff(self.starts), 4.0)
         return Outline(
             self.touches, outcomes, shares * others, bulk + 3 * common + (marks > common),
-            0.65**common, np.arange(len(terminals)) == source, states,
+            np.power(0.65, common, dtype=np.float64), np.arange(len(terminals)) == source, states,
         )  # fmt: skip
 
 

@@ -31,7 +31,7 @@ def match(many: Ints, few: Ints, many_rows: Numbers, few_rows: Numbers) -> Ints:
     groups = np.empty(len(many) + len(few), dtype=np.int32)
     starts = np.zeros((len(few) + 3, 2), dtype=np.int64)
     for row in range(len(groups)):
-        side = np.int64(row < len(few))
+        side = 1 if row < len(few) else 0
         key = few[row] if side else many[row - len(few)]
         probe = np.int64((U(key) * U(0x9E3779B97F4A7C15)) >> U(32)) & mask
         while table[probe] and known[table[probe] - 1] != key:
@@ -46,7 +46,7 @@ def match(many: Ints, few: Ints, many_rows: Numbers, few_rows: Numbers) -> Ints:
         for side in range(2):
             starts[group, side] += starts[group - 1, side]
     for row in range(len(groups)):
-        side = np.int64(row < len(few))
+        side = 1 if row < len(few) else 0
         at = starts[groups[row] + 1, side]
         starts[groups[row] + 1, side] += 1
         if side:

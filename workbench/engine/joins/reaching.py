@@ -280,7 +280,7 @@ def _settle(
         if goal and not goal & reached:
             need = 0
             for other in range(kept):
-                need |= np.int64(reach[other] & goal != 0) << other
+                need |= (1 if reach[other] & goal else 0) << other
             if not need & terminals:
                 if not need & sets[_ENTERABLE]:
                     return reached, 0, -1
@@ -312,7 +312,7 @@ def _combine(
         for j in range(len(theirs)):
             for i in range(len(mine)):
                 a, b = mine[i], theirs[j]
-                fate = np.int64((many[first + i, 0] | few[first_few + j, 0]) >> FATE_SHIFT)
+                fate: Any = np.int64((many[first + i, 0] | few[first_few + j, 0]) >> FATE_SHIFT)
                 fate = FAILS if fate & FAILS else fate
                 reached = waiting = count = 0
                 if fate == OPEN:

@@ -42,6 +42,7 @@ _PAGES_PER_ROUND = 16
 _ROOMY_ROWS = 1 << 19
 _CHAIN_ROWS = 1 << 12
 _PAIRS_WORTH_TRIMMING = 1 << 13
+_NO_KEYS: Ints = np.empty(0, dtype=np.int64)
 _FROM_THE_START = np.zeros((1, 2), dtype=np.int64)
 _FULLEST, _LEAST_CAPACITY = 0.6, 256
 _MOST_RECORDED_ROWS = 1 << 27  # of a shard, for its number to fit beside them
@@ -199,7 +200,7 @@ class Joiner:
         many, few, side = self._table(left), self._table(right), LEFT
         if len(many.states) < len(few.states):
             many, few, left, right, side = few, many, right, left, RIGHT
-        keys, rows = _NO_NUMBERS, (_NO_NUMBERS, _NO_NUMBERS)
+        keys, rows = _NO_KEYS, (_NO_NUMBERS, _NO_NUMBERS)
         if self.specification.has_marks:
             keys = self.specification.keys(self._layout, join, side, many.states)
         if len(keys):

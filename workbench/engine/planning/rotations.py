@@ -55,18 +55,18 @@ def anneal(outline: Outline, draft: Draft, movable: Flags, heats: Floats, seed: 
             if not movable[low]:
                 continue
             a, b = U(children[low, kept]), U(children[low, kept ^ U(1)])
-            for table, bit in ((a, _IN_A), (b, _IN_B), (U(top), _OUTSIDE)):
-                for i in range(rims[table, 0]):
-                    where[U(rims[table, U(i + 1)])] |= bit
+            for part, bit in ((a, _IN_A), (b, _IN_B), (U(top), _OUTSIDE)):
+                for i in range(rims[part, 0]):
+                    where[U(rims[part, U(i + 1)])] |= bit
             size, bulk, agree_low, agree_top = U(0), 0, 1.0, 1.0
-            for table in (c, a):
-                for i in range(rims[table, 0]):
-                    vertex = U(rims[table, U(i + 1)])
+            for part in (c, a):
+                for i in range(rims[part, 0]):
+                    vertex = U(rims[part, U(i + 1)])
                     found, where[vertex] = where[vertex], 0
                     rim[size] = vertex
                     size += U(found >= _IN_B)
                     bulk += bulks[vertex] * (found >= _IN_B)
-                    agree_low *= agreement[vertex] if (found & _IN_A != 0) & (table == c) else 1.0
+                    agree_low *= agreement[vertex] if (found & _IN_A != 0) & (part == c) else 1.0
                     agree_top *= agreement[vertex] if found & _IN_B else 1.0
             for i in range(rims[b, 0]):
                 where[U(rims[b, U(i + 1)])] = 0

@@ -115,7 +115,7 @@ def table_rows(states: Floats, bulk: int, outcomes: float, held: float) -> float
 
 
 @helper
-def joint_outcomes(figures: Floats, a: int, b: int) -> float:
+def joint_outcomes(figures: Floats, a: Any, b: Any) -> float:
     return min(figures[a, OUTCOMES] * figures[b, OUTCOMES], _MOST_OUTCOMES)
 
 

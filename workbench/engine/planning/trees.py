@@ -20,11 +20,11 @@ PAIRS_PER_JOIN = 2000.0
 
 _PAIRS_PER_ROTATION = 8.0
 _PAIRS_PER_LEAF = 200.0  # of an elimination
-_SHARE = 0.25  # of the predicted cost, that the search may take
-_LOSING_SHARE = 0.05  # of the cost of a rival that it has not beaten yet
+_SHARE = 0.15  # of the predicted cost, that the search may take
+_LOSING_SHARE = 0.015  # of the cost of a rival that it has not beaten yet
 _MOST_WORK = 2e9
 # No machine has the memory for a tree this dear, and a long search seldom gains a factor of five.
-_HOPELESS, _WORK_IF_HOPELESS = 2e11, 1e8
+_HOPELESS, _WORK_IF_HOPELESS, _ROUNDS_IF_HOPELESS = 2e11, 1e8, 8
 _ROTATIONS_PER_CALL = 1 << 20
 _QUENCH, _QUENCH_HEAT, _HEAT = 20, 0.1, 0.5
 _NOISES = (0.05, 0.3)
@@ -115,8 +115,8 @@ class TreeSearch:
         rival: float = math.inf,
         most_work: float = math.inf,
     ) -> None:
-        """Go on while the search is cheap beside its best tree, or a better `rival`."""
-        while self._round == 0 or self.work < min(self._worthwhile(effort, rival), most_work):
+        """Go on while the search is cheap beside its best tree, or beside a better `rival`."""
+        while self._round == 0 or self.work < min(effort * self._worthwhile(rival), most_work):
             if self._best and self._round % 4 == 3:
                 found: _Candidate | None = self._best
             else:
@@ -129,11 +129,12 @@ class TreeSearch:
                         self._best = polished
             self._round += 1
 
-    def _worthwhile(self, effort: float, rival: float) -> float:
+    def _worthwhile(self, rival: float) -> float:
         if not self._best or self._best.cost > _HOPELESS:
-            return min(effort * _WORK_IF_HOPELESS, _LOSING_SHARE * rival) * (self._round < 8)
+            patient = self._round < _ROUNDS_IF_HOPELESS
+            return min(_WORK_IF_HOPELESS, _LOSING_SHARE * rival) * patient
         share = _SHARE * self._best.cost if self.cost < rival else _LOSING_SHARE * rival
-        return effort * min(share, max(_MOST_WORK, share / 10))
+        return min(share, max(_MOST_WORK, share / 10))
 
     def _start(self, budget: Budget) -> _Candidate | None:
         leaves = len(self.outline.touches)
