@@ -332,7 +332,7 @@ def test_real_networks(name, expected):
 
 
 def test_bounds_close_on_a_trimmed_tree():
-    G = wb.load("gabriel/400/0")
+    G = nx.cartesian_product(nx.full_rary_tree(2, 15), nx.cycle_graph(8))
     problem = Network(G).model(None, p=0.995).problem
     piece = max(reduce_problem(problem, Budget()).pieces, key=lambda each: each.link_count)
     exact, tactic = solve(piece, Budget()).unreliability, WholeSweep(Piece(piece))

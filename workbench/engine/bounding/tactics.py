@@ -28,7 +28,7 @@ _WIDEST_SWEEP = 250
 _PIVOT_WORK_PER_SECOND = 6e7
 _LOSS_ALLOWED = 0.1
 _MOST_REFUSALS = 4
-_SECONDS_TO_PLAN_A_LINK, _SECONDS_OF_FULL_PLANNING = 5e-5, 40.0
+_SECONDS_TO_PLAN_A_LINK, _SHARE_FOR_PLANNING = 5e-5, 0.2
 _FIRST_FLOOR, _FLOOR_STEP, _LOWEST_FLOOR = 1e-9, 1e-4, 1e-280
 _LONGEST_TREE = 30.0  # seconds, of one that is waited for with no sweep to run meanwhile
 
@@ -123,14 +123,15 @@ class WholeSweep(Tactic):
         problem = self.piece.problem
         if effort > max(5 * self._branched_for, _SECONDS_TO_PLAN_A_LINK * problem.link_count):
             self._branched_for = effort
-            share = min(effort / _SECONDS_OF_FULL_PLANNING, 1.0)
             planner = Planner(problem, np.arange(problem.link_count))
-            found, tree = planner.best(budget, share), planner.branching()
-            seldom = seldom_fail(problem.down[: problem.link_count])
-            if tree and seldom and not tree.joined.specification.has_marks:
-                self._trimmable = min(self._trimmable or tree, tree, key=lambda each: each.cost)
-            if isinstance(found, Branching) and found.bytes < budget.memory_limit:
+            found = planner.best(budget, most_work=_SHARE_FOR_PLANNING * effort / SECONDS_PER_PAIR)
+            if not isinstance(found, Branching):
+                return
+            if found.bytes < budget.memory_limit:
                 self._tree = min(self._tree or found, found, key=lambda tree: tree.seconds)
+            seldom = seldom_fail(problem.down[: problem.link_count])
+            if seldom and not found.joined.specification.has_marks:
+                self._trimmable = found
 
 
 class Pivots(Tactic):
