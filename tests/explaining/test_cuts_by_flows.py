@@ -2,14 +2,15 @@
 
 import json
 import random
-from itertools import islice
+from itertools import count, islice
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 from failure_oracle import KINDS, kind_name, world
 
 import workbench as wb
-from workbench.analysis.explaining import minimal_sets
+from workbench.analysis.explaining import minimal_sets, set_family
 
 
 def assert_same_as_the_diagram(G, terminals, **options):
@@ -61,3 +62,15 @@ def test_a_wide_network_gets_its_smallest_and_likeliest_cuts(monkeypatch):
     assert json.loads(json.dumps(cuts.to_dict(3)))["count"] is None
     with pytest.raises(wb.TooLargeError, match="flows"):
         wb.mincuts(G, time_budget=0.05)
+
+
+@pytest.mark.parametrize("likeliest", [False, True])
+def test_a_long_iteration_goes_on_from_the_diagram(monkeypatch, likeliest):
+    monkeypatch.setattr(set_family, "_FEW_BY_FLOWS", 3)
+    monkeypatch.setattr(set_family, "time", SimpleNamespace(perf_counter=count(0, 600).__next__))
+    G = wb.grid_network(4)
+    expected, cuts = list(wb.mincuts(G, method="rauzy")), wb.mincuts(G, method="flows")
+    found = list(cuts.most_probable(0.9) if likeliest else iter(cuts))
+    assert set(found) == set(expected)
+    assert list(map(len, found)) == list(map(len, expected))
+    assert str(cuts) == f"{len(expected)} mincuts"

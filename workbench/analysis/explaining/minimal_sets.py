@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import networkx as nx
 
 from workbench.analysis.common.variable_order import Order
 from workbench.analysis.explaining.set_family import MinimalSets
-from workbench.analysis.explaining.structure import (
-    Structure,
-    engine_order,
-)
+from workbench.analysis.explaining.structure import Structure, engine_order
 from workbench.engine.diagrams import counting, listing
 from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.exact.dependence import model_diagram
@@ -22,9 +17,6 @@ from workbench.model.errors import InputError, OutOfMemory, OutOfTime, require_c
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.risk import RiskGroups
-
-if TYPE_CHECKING:
-    pass
 
 __all__ = ["MinimalSets", "mincuts", "minpaths", "sets_from"]
 
@@ -84,7 +76,7 @@ def mincuts(
     Terminals that are apart already have one mincut, the empty set. No cut has two groups of one
     `OneOf`, since it could never happen. The arguments are those of `wb.minpaths`.
 
-    `method="flows"` builds no diagram, and lists the smallest or the likeliest cuts at any width.
+    `method="flows"` needs no diagram, and lists the smallest or the likeliest cuts at any width.
     With no `time_budget` or `memory_limit`, "auto" turns to it if the diagram is not quickly built.
 
     >>> import workbench as wb

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -25,7 +26,14 @@ from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.graphs.ranked_cuts import ranked_cuts
 from workbench.model.budget import Budget
 from workbench.model.counts import format_count
-from workbench.model.errors import InputError, TooLargeError, require_choice, require_count
+from workbench.model.errors import (
+    InputError,
+    OutOfMemory,
+    OutOfTime,
+    TooLargeError,
+    require_choice,
+    require_count,
+)
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures
 from workbench.model.probability import Probability
@@ -41,6 +49,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 1_000_000
 _IMPOSSIBLE = 1e9  # the weight of probability 0: beyond any sum of logarithms
 _UNCOUNTED = "Take the first few with to_frame(limit=...) or itertools.islice, which need no count."
+_FEW_BY_FLOWS = 2000
 _SETS_SHOWN, _MEMBERS_SHOWN = 5, 12
 
 
@@ -55,7 +64,8 @@ class MinimalSets(Result):
 
     If `method` is "flows", there is no diagram yet, and cuts are found one by one as they are asked
     for. `count`, `size`, `len`, `list`, the histogram, the plots and a table with no `limit` build
-    the diagram first, which raises `TooLargeError` on a wide network.
+    the diagram first, which raises `TooLargeError` on a wide network. A long iteration tries
+    for the diagram now and then, and goes on from it if it can.
     """
 
     kind: str
@@ -226,9 +236,10 @@ class MinimalSets(Result):
 
     @cached_property
     def _counted(self) -> tuple[DecisionDiagram, int]:
-        if self._held is not None:
-            return self._held
-        with Budget(task="Counting the mincuts", advice=_UNCOUNTED) as budget:
+        return self._held or self._count()
+
+    def _count(self, seconds: float | None = None) -> tuple[DecisionDiagram, int]:
+        with Budget(seconds, task="Counting the mincuts", advice=_UNCOUNTED) as budget:
             family = minimal_sets(self._model, self.kind, budget)
             return family, counting.count_sets(family, budget)
 
@@ -241,9 +252,31 @@ class MinimalSets(Result):
         return self._held is not None or "_counted" in vars(self)
 
     def _by_size(self) -> Iterator[list[int]]:
-        if self._has_diagram:
-            return listing.by_size(self._diagram, self._budget())
-        return ranked_cuts(self._model, np.ones(len(self._model.up)), self._budget())
+        return self._ranked(np.ones(len(self._model.up)), listing.by_size)
+
+    def _ranked(
+        self, weights: Floats, listed: Callable[[DecisionDiagram, Budget], Iterator[list[int]]]
+    ) -> Iterator[list[int]]:
+        """Flows are slow for many cuts, so a diagram gets as much time as they have had."""
+        seen: set[frozenset[int]] = set()
+        if not self._has_diagram:
+            started, next_try = time.perf_counter(), float(_FEW_BY_FLOWS)
+            for cut in ranked_cuts(self._model, weights, self._budget()):
+                yield cut
+                seen.add(frozenset(cut))
+                if len(seen) == next_try:
+                    try:
+                        vars(self)["_counted"] = self._count(time.perf_counter() - started)
+                    except OutOfTime:
+                        next_try *= 2
+                    except (OutOfMemory, MemoryError):
+                        pass
+                if self._has_diagram:
+                    break
+            else:
+                return
+        rest = listed(self._diagram, self._budget())
+        yield from (cut for cut in rest if frozenset(cut) not in seen) if seen else rest
 
     @cached_property
     def _counts(self) -> dict[int, int]:
@@ -310,6 +343,4 @@ class MinimalSets(Result):
         with np.errstate(divide="ignore"):
             weights = -np.where(chance < 0.5, np.log(chance), np.log1p(-rest))
         weights = np.minimum(weights, _IMPOSSIBLE)
-        if self._has_diagram:
-            return listing.by_weight(self._diagram, weights, self._budget())
-        return ranked_cuts(self._model, weights, self._budget())
+        return self._ranked(weights, lambda held, budget: listing.by_weight(held, weights, budget))
