@@ -114,3 +114,25 @@ def test_thresholds_match_the_exact_distributions(method):
 def test_a_threshold_is_not_for_splitting():
     with pytest.raises(wb.InputError, match="splitting"):
         wb.estimate(wb.load("bridge"), [1, 4], p=0.9, min_flow=math.e, method="splitting")
+
+
+def uneven_grid(decades):
+    G, rng = wb.grid_network(8), np.random.default_rng(2)
+    return G, {link: 10 ** -rng.uniform(0, decades) for link in G.edges}
+
+
+def test_clusters_of_strong_links_do_not_hide_a_small_reliability():
+    G, p = uneven_grid(2)
+    found = wb.estimate(G, p=p, samples=8000, seed=0)
+    assert found.reliability_relative_error < 0.06
+    assert found.reliability / wb.reliability(G, p=p).reliability == pytest.approx(1, abs=0.25)
+
+
+def test_batches_that_differ_by_large_factors_are_not_trusted():
+    G, p = uneven_grid(4)
+    with pytest.warns(wb.WorkbenchWarning, match="may lie above"):
+        found = wb.estimate(G, list(G)[::3], p, samples=2000, seed=0)
+    assert "may lie above" in found._repr_html_()
+    with pytest.warns(wb.WorkbenchWarning, match="may lie above"):
+        table = wb.importance(G, list(G)[::3], p, method="estimate")
+    assert "may lie above" in table.attrs["note"]

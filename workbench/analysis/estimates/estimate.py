@@ -25,7 +25,7 @@ from workbench.analysis.common.seeded_curves import require_confidence
 from workbench.analysis.estimates.result import Estimate, doubt_about
 from workbench.analysis.service.request import threshold_question
 from workbench.analysis.service.weights import Weight
-from workbench.engine.sampling.intervals import Mean, both_means
+from workbench.engine.sampling.intervals import Mean, both_means, is_skewed
 from workbench.engine.sampling.samplers import Draw, Sampler, crude_sampler, splitting_sampler
 from workbench.engine.service.question import Question
 from workbench.engine.service.sampling import Strata
@@ -94,8 +94,8 @@ def estimate(
 
     "splitting", the default, stays accurate however rare failure is, or success. It repairs the
     links one by one and copies the networks that stay broken; or, if most fail, it grows networks
-    that work and copies the likeliest. "crude" draws states and counts the failed ones, with the
-    exact interval of Clopper and Pearson.
+    that work and copies the likeliest. It warns where its interval is in doubt. "crude" draws
+    states and counts the failed ones, with the exact interval of Clopper and Pearson.
 
     With `max_distance` or `min_flow`, the question is that of `distance_bounds` or `flow_bounds`
     for two terminals, and `weight` and `capacity` are as there. The method is then "stratified":
@@ -156,6 +156,7 @@ def estimate(
         trace=pd.DataFrame(rows, columns=_TRACE),
         reliability_interval=Interval(works.lower, works.upper),
         reliability_relative_error=_relative_error(works),
+        _is_skewed=is_skewed(batches[:, 1]),
     )
     if asked is not None:
         subject, question = asked

@@ -44,6 +44,7 @@ class Estimate(Result):
     reliability_relative_error: float = math.inf
     requirement: str = ""
     note: str = field(default="", repr=False)
+    _is_skewed: bool = field(default=False, repr=False)
 
     def __float__(self) -> float:
         return self.reliability
@@ -114,7 +115,14 @@ class Estimate(Result):
 
 def doubt_about(result: Estimate) -> str:
     """Why the interval should not be trusted, or nothing. Those of the other methods are exact."""
-    if result.method == "splitting" and result._smaller[3] > _DOUBTFUL_ERROR:
+    if result.method != "splitting":
+        return ""
+    if result._is_skewed:
+        return (
+            "Too few samples for this network: their batches differ so widely that the reliability "
+            "may lie above the interval. Take more."
+        )
+    if result._smaller[3] > _DOUBTFUL_ERROR:
         return "Too few samples for this network: the interval itself is uncertain. Take more."
     return ""
 

@@ -12,6 +12,7 @@ from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.exact.circuits import plan_model
 from workbench.engine.sampling.pivotal import sample_importance
 from workbench.model.budget import Budget
+from workbench.model.errors import warn
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
 from workbench.model.step import Interval
@@ -23,6 +24,10 @@ _CONFIDENCE = 0.95
 _SECONDS_FOR_CUTS = 1.6
 _SHARE_FOR_CUTS = 0.2  # of a time budget
 _ROUND_OFF = 1e-9
+_SKEWED = (
+    "The samples differ so widely that the importances may lie above their intervals. "
+    'Give method="estimate" a longer time_budget'
+)
 _FEW_LINKS, _QUICK_LOOK, _HOPELESS_PAIRS = 200, 0.01, 1e12
 
 
@@ -48,6 +53,7 @@ class EstimatedImportance:
     @classmethod
     def of(cls, model: FailureModel, budget: Budget) -> EstimatedImportance:
         """Sampling sees nothing of rare failures, and there the likeliest cuts give bounds."""
+        budget.advice = "Allow it more."
         sampled = sample_importance(model, _CONFIDENCE, np.random.default_rng(0), budget)
         works, fails, birnbaum = sampled.works.value, sampled.fails.value, sampled.birnbaum
         interval = Interval(sampled.fails.lower, sampled.fails.upper)
@@ -64,6 +70,9 @@ class EstimatedImportance:
                 interval, fails = bounds, float(np.clip(fails, *bounds))
                 works = 1.0 - fails
             note += " or guaranteed bounds from the likeliest cuts, whichever are narrower"
+        if sampled.is_skewed:
+            warn(f"{_SKEWED}.")
+            note += f". {_SKEWED}"
         return cls(model, works, fails, interval, birnbaum, f"{note}.")
 
     @property

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from workbench.engine.graphs.heap import drop_least, push
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sampling.arc_sampling import Arcs, RandomState, uniform
+from workbench.engine.sampling.elimination import terminal_factors
 from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints
 
@@ -34,6 +35,7 @@ _USEFUL_SHARE = 0.9  # of a terminal's ways in; the others come from nodes that 
 _TERMINAL_DETOUR = 0.4  # of its length: a way through other terminals also joins them
 _LEAST_LENGTH, _TINY = 1e-3, 1e-300
 _LONGEST_SERIES = 8
+_UNEVEN, _WEAK = 4.0, 0.5  # a ratio of arcs' chances, and a chance, past which clusters matter
 _ARCS_IN_VIEW = 24
 _LEAST_DOWN = 0.02  # of an arc's chance to be down, that the tilt leaves while there are other ways
 _LEVEL_STEP, _LAST_LEVEL = 0.5, 1.5
@@ -80,10 +82,23 @@ class Guide(NamedTuple):
         cost = np.where(arcs.needed, -np.expm1(-_USEFUL_SHARE * np.bincount(heads, whole, n)), 1.0)
         lengths = np.log(cost[heads]) - np.log(-np.expm1(-_ROUTES_PER_ARC * whole))
         lengths *= np.where(arcs.needed, _TERMINAL_DETOUR, ~inner)[heads]
-        return cls(
+        guide = cls(
             arcs.first, heads, last, entering, tails, slot, up, np.exp(-rates), arcs.needed, cost,
             lead, np.maximum(lengths, _LEAST_LENGTH),
         )  # fmt: skip
+        weak, strong = np.quantile(up, [0.1, 0.9]) if len(up) else (1.0, 1.0)
+        if arcs.needed.sum() < 2 or weak > _WEAK or strong < _UNEVEN * weak:
+            return guide
+        distance = np.full(n, np.inf)
+        guide.reach(0, distance, np.zeros(n))
+        order = 1 + np.lexsort((distance[1:], ~arcs.needed[1:]))
+        return guide._replace(cost=terminal_factors(arcs, order))
+
+    def reach(self, node: int, distance: Floats, worth: Floats) -> None:
+        """Bring each node's `distance` and `worth` up to date, once this one is reached too."""
+        room = 1, len(self.heads) + 1
+        heap = np.empty(room), np.empty(room, np.int64)
+        _start_from(node, self.first, self.heads, self.lengths, self.lead, distance, worth, *heap)
 
 
 class Networks(NamedTuple):
@@ -114,8 +129,7 @@ def grown(
     )  # fmt: skip
     networks.marks[:, 0] = _REACHED
     distance, worth = np.full(n, np.inf), np.zeros(n)
-    heap = np.empty((1, m + 1)), np.empty((1, m + 1), np.int64)
-    _start_from(0, guide.first, guide.heads, guide.lengths, guide.lead, distance, worth, *heap)
+    guide.reach(0, distance, worth)
     terminals = np.flatnonzero(guide.needed)
     loss = -float(np.log(guide.cost).sum())
     for terminal in terminals[np.argsort(distance[terminals], kind="stable")].tolist():
@@ -128,9 +142,7 @@ def grown(
             if not mean:
                 return math.inf, networks
             loss -= math.log(mean)
-        _start_from(
-            terminal, guide.first, guide.heads, guide.lengths, guide.lead, distance, worth, *heap
-        )
+        guide.reach(terminal, distance, worth)
     return loss, networks
 
 
@@ -167,7 +179,7 @@ def _start_from(
     keys: Floats,
     items: Ints,
 ) -> None:
-    """Shorten the distances, now that this node is reached too (Dijkstra)."""
+    """Dijkstra's search, as far as it shortens any distance."""
     keys[0, 0], items[0, 0], distance[node], size = 0.0, node, 0.0, 1
     while size:
         length, v = keys[0, 0], items[0, 0]

@@ -10,6 +10,8 @@ from scipy import special
 
 from workbench.model.problem import Floats
 
+_DOUBTFUL_SCATTER = 0.6  # of the batches' logarithms
+
 
 class Mean(NamedTuple):
     value: float
@@ -55,10 +57,40 @@ def scattered_mean(sizes: Floats, values: Floats, confidence: float) -> Mean:
     return Mean(mean, mean * error, mean / spread, min(mean * spread, 1.0))
 
 
+def is_skewed(values: Floats) -> bool:
+    """Whether batches differ by such factors that their mean is likely to be too low."""
+    return _log_scatter(values) > _DOUBTFUL_SCATTER
+
+
+def _log_scatter(values: Floats) -> float:
+    """The standard deviation of the batches' logarithms, leaving out those that found nothing."""
+    found = values[values > 0]
+    return float(np.log(found).std(ddof=1)) if len(found) > 1 else 0.0
+
+
+def product_mean(sizes: Floats, values: Floats, confidence: float) -> Mean:
+    """For values that are products of many factors, and so about log-normal.
+
+    Their mean then rests on large values that a short run lacks. Cox's interval allows for those.
+    """
+    plain, spread, count = (
+        scattered_mean(sizes, values, confidence),
+        _log_scatter(values),
+        len(values),
+    )
+    if not spread:
+        return plain
+    error = spread * math.sqrt(1 / count + spread**2 / (2 * count - 2))
+    centre = float(np.log(values[values > 0]).mean()) + spread**2 / 2
+    upper = centre + float(special.stdtrit(count - 1, (1 + confidence) / 2)) * error
+    return plain._replace(upper=max(plain.upper, math.exp(min(upper, 0.0))))
+
+
 def both_means(
     sizes: Floats, chances: Floats, counted: bool, confidence: float
 ) -> tuple[Mean, Mean]:
     """Of working and of failing, the columns of `chances`. The smaller gives the other."""
     side = int(chances[:, 1].sum() <= chances[:, 0].sum())
-    smaller = (counted_mean if counted else scattered_mean)(sizes, chances[:, side], confidence)
+    mean = counted_mean if counted else scattered_mean if side else product_mean
+    smaller = mean(sizes, chances[:, side], confidence)
     return (smaller.complement(), smaller) if side else (smaller, smaller.complement())

@@ -16,7 +16,7 @@ import numpy as np
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sampling.arc_sampling import Arcs, as_arcs
 from workbench.engine.sampling.growth import UNDRAWN, UP, Guide, grown
-from workbench.engine.sampling.intervals import Mean, both_means, clopper_pearson
+from workbench.engine.sampling.intervals import Mean, both_means, clopper_pearson, is_skewed
 from workbench.engine.sampling.samplers import population_for
 from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
@@ -36,6 +36,7 @@ class Pivotal(NamedTuple):
     """`birnbaum` has three rows: the estimates, and the lower and upper ends of their intervals.
 
     If `failure_is_rare`, hardly any sample failed for a reason that had to be drawn.
+    If `is_skewed`, the batches differ too widely for the intervals to be trusted.
     """
 
     works: Mean
@@ -43,6 +44,7 @@ class Pivotal(NamedTuple):
     birnbaum: Floats
     samples: int
     failure_is_rare: bool
+    is_skewed: bool = False
 
 
 def sample_importance(
@@ -82,7 +84,8 @@ def sample_importance(
     rest, lost = math.exp(log_up), -math.expm1(log_up)
     birnbaum = np.minimum(np.divide(rest * decides, own, out=unknown, where=own > 0), 1.0)
     rare = plain and fails.value < _RARE
-    return Pivotal(works.scaled(rest), fails.scaled(rest, lost), birnbaum, int(sizes.sum()), rare)
+    works, fails = works.scaled(rest), fails.scaled(rest, lost)
+    return Pivotal(works, fails, birnbaum, int(sizes.sum()), rare, is_skewed(scales))
 
 
 def _batches(
