@@ -128,6 +128,18 @@ def test_beccutis_stand_ins_have_the_printed_sizes_and_connected_terminals():
         assert nx.has_path(G, *G.graph["terminals"])
 
 
+def test_recorded_counts_are_marked_and_are_what_a_run_gives(monkeypatch):
+    pytest.importorskip("dd.cudd")
+    monkeypatch.setenv("WORKBENCH_BDD", "cudd")
+    table = Beccuti2012(time_budget=1e-6).table_1()
+    assert set(table.text.loc["directed 12×12", "our peak of BDD nodes"].str[-1]) == {"†"}
+    assert table.frame["our peak of BDD nodes", "saving"].notna().sum() == 7
+    G = wb.grid_network(8, directed=True)
+    for name, method in ("Zang", "zang"), ("Beccuti", "beccuti-paths"):
+        peak = wb.reliability(G, G.graph["terminals"], 0.99, method=method).peak_size
+        assert column(table, "our peak of BDD nodes", name)["directed 8×8"] == peak
+
+
 def test_beccutis_bounds_overlap_the_engines():
     paper = Beccuti2012()
     engine = paper.engine().frame

@@ -118,10 +118,11 @@ class Beccuti2012(Paper):
         full size, these runs get five times the usual limit.
 
         † was not reached in this run. It is the count of a recorded, longer one, whose command is
-        in datasets/README.md.
+        in datasets/recorded/README.md.
 
-        The paper's saving of memory does not show in this count: here Zang's search never holds
-        much more than the final diagram, and it is the faster too.
+        The paper's saving of memory does not show in this count: here Zang's search holds less
+        than twice the final diagram, and less than the paper's method. On the directed grids it
+        is several times faster too.
         """
         return self._exact_methods(grids=True)
 
@@ -341,14 +342,16 @@ def _search(G: nx.Graph, paths: float, cuts: float) -> wb.Bounds:
 
 def _exact_row(paper: dict[str, str], found: dict[str, Any], recorded: dict[str, str]) -> Row:
     peaks: dict[str, Shown | None] = dict.fromkeys([*_EXACT, "saving"])
+    from_record = []
     for name, method in _EXACT.items():
         if result := found.get(method):
             peaks[name] = Shown(result.peak_size, f"{result.peak_size:,}")
         elif recorded.get(method):
             peaks[name] = Shown(int(recorded[method]), f"{int(recorded[method]):,} †")
+            from_record.append(name)
     if (zang := peaks["Zang"]) and (beccuti := peaks["Beccuti"]):
         saving = zang.value / beccuti.value
-        peaks["saving"] = Shown(saving, f"{saving:.2f}" + " †" * ("†" in zang.text + beccuti.text))
+        peaks["saving"] = Shown(saving, f"{saving:.2f}" + " †" * bool(from_record))
     printed = paper["zang_memory"], paper["memory"], paper["memory_reduction"]
     return {
         "network": label(paper),
@@ -356,7 +359,7 @@ def _exact_row(paper: dict[str, str], found: dict[str, Any], recorded: dict[str,
         "our peak of BDD nodes": peaks,
         "Zang: seconds": Versus(paper["zang_seconds"], time_of(found.get("zang"))),
         "Beccuti: seconds": Versus(paper["seconds"], time_of(found.get("beccuti-paths"))),
-        "ours from": "a recorded run" if "†" in str(peaks) else "this run" * any(peaks.values()),
+        "recorded (†)": ", ".join(from_record),
     }
 
 
