@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from workbench.cli import commands
+from workbench.cli.advice import for_shell
 from workbench.cli.options import INTERRUPTED
 from workbench.model.errors import TooLargeError, WorkbenchError
 
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (WorkbenchError, OSError) as error:
-        _report(str(error))
+        _report(for_shell(str(error)))
         return _TOO_LARGE if isinstance(error, TooLargeError) else _BAD_INPUT
     except KeyboardInterrupt:
         _report("interrupted")
