@@ -1,20 +1,27 @@
-"""How soon the explorer answers: python benchmarks/explorer.py [slider] [edit] [layout]
+"""How soon the explorer answers: python benchmarks/explorer.py [slider] [edit] [layout] [cold]
 
 A redraw runs from the event in the kernel until the new number and the finished PNG have been
 handed to the page. The peer is what a plain notebook would do: solve again, and draw the same kind
 of figure with matplotlib's defaults. The layout's peer is networkx's force layout.
+`cold` is a first visit to `workbench lab` with no kernel compiled, and needs chromium.
 """
 
 import io
+import os
+import shutil
 import statistics
 import sys
+import tempfile
 import time
+from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 from harness import best_of, row, table
 from matplotlib.figure import Figure
 
 import workbench as wb
+from workbench.answers.catalogue import GROUPS
 from workbench.plots.layout import positions
 
 NETWORKS = ("garr", "sndlib/germany50")
@@ -84,7 +91,52 @@ def layout():
         row(nodes, ours, ours / best_of(lambda G=G: nx.spring_layout(G, seed=0), 1)[0])
 
 
+#: Resolves to the milliseconds for which the page says that it compiles, once the tab is done.
+WATCH = """root => new Promise(done => {
+    let [compiling, last, idle] = [0, performance.now(), 0];
+    const timer = setInterval(() => {
+        const [status, now] = [root.querySelector(".wb-status").textContent, performance.now()];
+        compiling += status.startsWith("Compiling") * (now - last);
+        [last, idle] = [now, status ? 0 : idle + 1];
+        if (idle > 15) done(compiling), clearInterval(timer);
+    }, 20);
+})"""
+
+
+def cold():
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+    from browser.explorer_driver import Explorer
+    from browser.lab_driver import jupyterlab, running_notebook
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    times = []
+
+    def read(page):
+        times.append(time.perf_counter())
+        page.wait_for_timeout(15_000)
+        times.append(time.perf_counter())
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, NUMBA_CACHE_DIR=f"{folder}/kernels"),
+        jupyterlab(Path(folder)) as address,
+        running_notebook(chromium, address, read) as page,
+    ):
+        opened, started = times
+        explorer = Explorer(page)
+        explorer.expect_title("Hamburg")
+        table("A first visit, after 15 s of reading", "From Run All to", "Seconds")
+        row("the explorer's first answer", time.perf_counter() - started)
+        page.wait_for_timeout(max(60 - (time.perf_counter() - opened), 0) * 1000)
+        table("From a minute after the notebook opened", "Tab", "At (s)", "Compiling (s)")
+        for group, tabs in GROUPS.items():
+            for tab in tabs:
+                at = time.perf_counter() - opened
+                explorer.tab(group, tab.title)
+                row(tab.name, at, explorer.root.evaluate(WATCH) / 1000)
+
+
 if __name__ == "__main__":
-    for section in (slider, edit, layout):
+    for section in (slider, edit, layout, cold):
         if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
             section()

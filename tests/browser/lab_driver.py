@@ -75,8 +75,8 @@ def jupyterlab(folder):
 
 
 @contextmanager
-def running_notebook(chromium, address, **page_options):
-    """The page, once all the notebook's cells have run."""
+def running_notebook(chromium, address, reading=lambda page: None, **page_options):
+    """The page, once all the notebook's cells have run. `reading` is called before they do."""
     expect.set_options(timeout=TIMEOUT_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
@@ -84,6 +84,7 @@ def running_notebook(chromium, address, **page_options):
         page.set_default_timeout(TIMEOUT_MS)
         page.goto(address)
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+        reading(page)
         run_all(page, "Run", "runmenu:run-all")
         yield page
         browser.close()

@@ -179,7 +179,7 @@ def test_a_failed_save_leaves_the_old_file_and_says_so(explore, path, monkeypatc
         user.press("Pin")
         assert "No space left" in user.said("drawer", "error")
     assert path.read_bytes() == before and len(list(path.parent.iterdir())) == 1
-    user.press("Pin again")
+    user.press("Re-pin")
     assert not user.said("drawer", "error") and path.read_bytes() != before
 
 

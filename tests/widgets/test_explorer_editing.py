@@ -145,7 +145,7 @@ def test_changes_against_the_pinned_design(explore):
     user.set("To", "1")
     assert user.changes["Unreliability"] == ("−0.081", "better")
     assert user.open("paths").changes["Smallest cut"] == ("+1", "better")
-    user.open("reliability").press("Pin again")
+    user.open("reliability").press("Re-pin")
     user.press("Undo")
     user.set("Links p", "0.5")
     assert user.changes["Reliability"] == ("−0.481", "worse")
@@ -208,3 +208,12 @@ def test_hovering_tells_the_data_and_a_stale_click_selects_nothing(explore, monk
     user.press("Remove")
     user.send("click", node=None, link=0, serial=serial, x=0, y=0, add=False)
     assert not user.explorer.forms["inspector"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_supply_takes_a_probability_set_by_hand_over_the_repair_times(explore):
+    user = explore(nx.Graph([(0, 1, {"mtbf": 9, "mttr": 1})]), tabs=["supply"])
+    assert "Outages a year (SAIFI)" in user.facts
+    user.click(0, 1)
+    user.set("Probability up", "0.75")
+    assert user.facts["Expected to be cut off"] == "0.25 nodes"

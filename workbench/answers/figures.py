@@ -7,6 +7,7 @@ import re
 import textwrap
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -92,7 +93,7 @@ def plain_text(text: str) -> str:
 def _without_mathtext(figure: Figure) -> None:
     """matplotlib has one parser for mathematics, which a notebook's own plot may be using."""
     texts = [*figure.texts]
-    waiting = list(figure.axes)
+    waiting: list[Any] = list(figure.axes)
     for ax in waiting:
         waiting += ax.child_axes
         legend = ax.get_legend()

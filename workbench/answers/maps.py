@@ -18,7 +18,7 @@ from workbench.plots.network import plot_network
 from workbench.projects.variant import Variant
 
 MOST_NODES, MOST_LINKS = 10_000, 30_000
-_MOST_DECADES = 5
+_MOST_DECADES = 3
 
 
 def drawable(variant: Variant) -> bool:

@@ -56,7 +56,7 @@ class Probabilities:
             if "mtbf" in data and not data.keys() & {"p", "q"}:
                 self._exceptions.setdefault(c, Decimal(1))
         self.nodes_fail = nodes.mode != "never" or on_nodes
-        self.arguments: dict[str, float] = {}
+        self.arguments: dict[str, Any] = {}
         self._written: dict[str, Decimal] = {}
         if nodes.mode == "never" and variant.on_some_nodes & {"p", "mtbf"}:
             self._written["node"] = Decimal(1)
@@ -72,6 +72,20 @@ class Probabilities:
     def key(self) -> Hashable:
         """All that the graph depends on."""
         return self._mode * (self._mode in DERIVATIONS), self._own_nodes, *self._written.items()
+
+    @property
+    def overruling(self) -> dict[str, Any]:
+        """For supply, which would warn of repair times that no longer give the probabilities."""
+        variant, first, found = self._variant, self._variant.link_count, {}
+        G, changed = self.prepared.G, {c < first for c in self._exceptions}
+        for prefix, timed, differ, data in (
+            ("", variant.on_some_links, True in changed or self._mode == "length", G.edges),
+            ("node_", variant.on_some_nodes, False in changed or "node" in self._written, G.nodes),
+        ):
+            if "mtbf" in timed and differ:
+                only_q = any("q" in own and "p" not in own for *_, own in data(data=True))
+                found[prefix + "pq"[only_q]] = "pq"[only_q]
+        return found
 
     @property
     def prepared(self) -> Prepared:

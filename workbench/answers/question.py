@@ -43,7 +43,7 @@ class Question:
         return self.probabilities.prepared.G
 
     @property
-    def chances(self) -> dict[str, float]:
+    def chances(self) -> dict[str, Any]:
         """`p` and `node_p`, where the graph does not hold them."""
         return self.probabilities.arguments
 
@@ -200,7 +200,7 @@ class Question:
     def ask(self, task: Task, function: str, *more: Any, **options: Any) -> Any:
         """`solved`, for one of the library's functions that takes the terminals."""
         run, limit = getattr(wb, function), {"time_budget": self.time_budget}
-        what = function, options.get("method")
+        what = function, options.get("method"), len(options.get("candidates", ()))
         return self.solved(
             task, what, lambda: run(self.G, self.terminals, *more, **limit | options)
         )

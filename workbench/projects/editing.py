@@ -188,7 +188,7 @@ def _setting(variant: Variant, chosen: Sequence[int], words: str, values: dict[s
 
 def _with(data: Mapping[str, Any], name: str, value: float) -> dict[str, float]:
     """A stored probability follows a change of the repair times."""
-    times = {"mtbf": data.get("mtbf"), "mttr": data.get("mttr"), name: value}
+    times: dict[str, Any] = {"mtbf": data.get("mtbf"), "mttr": data.get("mttr"), name: value}
     if name in ("mtbf", "mttr") and all(map(is_number, times.values())):
         up, down = times["mtbf"], times["mttr"]
         if up + down == 0:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from types import EllipsisType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,7 +81,7 @@ def report(
     target = Path(path).expanduser().resolve()
     if target.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The name of a report must end in .html, and {target.name!r} does not.")
-    names = list(tabs) if isinstance(tabs, list | tuple) else [] if tabs is None else [tabs]
+    names: list[Any] = list(tabs) if isinstance(tabs, list | tuple) else [tabs] * (tabs is not None)
     for name in names:
         require_choice("tab", name, TABS)
     if names_project(G) and not Path(str(G)).expanduser().exists():
@@ -127,13 +127,13 @@ def _section(tab: Tab, question: Question, old: Question | None, task: Task) -> 
         answer = tab.answer(task, question)
     except WorkbenchError as error:
         return _Section(tab, None, problem=plain_words(error))
+    if old is None:
+        return _Section(tab, answer)
     try:
-        before = old and compare.pinned_answer(tab, question, answer, old)
+        before = compare.pinned_answer(tab, question, answer, old)
     except WorkbenchError as error:
         problem = f"The pinned design has no answer to this. {plain_words(error)}"
         return _Section(tab, answer, problem=problem)
-    if before is None:
-        return _Section(tab, answer)
     return _Section(tab, answer, compare.changes(answer, before), pinned=before.code)
 
 

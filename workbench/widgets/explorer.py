@@ -105,6 +105,8 @@ class Explorer(Page):
     """What `explore` and `panel` return. Its public part is `network`, `wait` and `close`."""
 
     _session: Session | None = None
+    #: The file that may still be written to after `close`.
+    _saving: ProjectFile | None = None
 
     def __init__(
         self, project: Project, file: ProjectFile | None, names: list[str], alone: bool
@@ -113,7 +115,7 @@ class Explorer(Page):
         self._session = session = Session(self, project, file)
         if session.choices.tab not in names:
             project.work.choices = replace(session.choices, tab=names[0])
-        self._workers, self._saving = session.workers, None
+        self._workers = session.workers
         panel = Panel(session)
         self._parts: dict[str, Any] = {"panel": panel, "picture": Picture(session, panel)}
         parts = [Navigation(session, names), Settings(session), Inspector(session), panel]

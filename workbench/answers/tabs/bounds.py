@@ -96,7 +96,7 @@ def with_estimate(
         return answer
     task.show(answer)
     task.say("Simulating")
-    options = question.given | asked | {"seed": 0}
+    options: dict[str, Any] = question.given | asked | {"seed": 0}
     options["time_budget"] = max(round(_SHARE_FOR_AN_ESTIMATE * question.time_budget, 3), 1.0)
     try:
         found = task.patiently(lambda: wb.estimate(G, terminals, **options))

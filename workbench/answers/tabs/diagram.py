@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pandas as pd
 
 import workbench as wb
@@ -18,7 +20,7 @@ _ORDERS = {"engine": "the engine's", "bfs": "breadth first", "dfs": "depth first
 
 
 def diagram(task: Task, question: Question, order: str, most_nodes: int) -> Answer:
-    options = question.shape | ({} if order == "engine" else {"order": order})
+    options: dict[str, Any] = question.shape | ({} if order == "engine" else {"order": order})
 
     def build() -> wb.Diagram:
         task.say("Building the decision diagram")

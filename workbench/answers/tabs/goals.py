@@ -40,7 +40,7 @@ class Goal(NamedTuple):
             written = question.subject[1], given
             return cls(question, "unreliability", question.terminals, given, written, [], "", *said)
         asked = served(question)
-        options = question.given | {"objective": goal, "sources": asked.sources} | asked.demand
+        options = question.given | {"objective": goal, "sources": asked.sources} | asked.options
         written = Code("None"), options | {"sources": asked.written}
         return cls(question, goal, None, options, written, *asked[3:])
 

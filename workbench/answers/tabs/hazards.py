@@ -44,7 +44,7 @@ def hazards(task: Task, question: Question, radius: float | None, goal: str) -> 
             judged.fact("at worst", float(losses.max())),
             judged.fact("on average", float(losses.mean())),
             judged.fact("with no disaster", found.before),
-            Fact(f"Places {_MUCH_WORSE} times worse", percent(harmful), harmful, -1, spell=percent),
+            Fact(f"Places {_MUCH_WORSE} times worse", percent(harmful)),
         ],
         found,
         question.snippet(

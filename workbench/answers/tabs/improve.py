@@ -35,7 +35,7 @@ from workbench.answers.tabs.goals import GOAL, Goal
 from workbench.answers.tabs.supply import served
 from workbench.answers.tabs.weak_points import weak_points
 from workbench.answers.task import Task
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, TooLargeError
 from workbench.model.network import Network
 from workbench.model.text import format_probability
 from workbench.plots import style
@@ -47,7 +47,7 @@ Pair = tuple[Any, Any]
 
 _NEIGHBOURS = 4
 _MOST_NEAR, _MOST_FOR_A_DESIGN, _MOST_NODES_FOR_ANY_PAIR = 150, 16, 150
-_BARS = 10
+_BARS, _FEW = 10, 8
 
 
 class _Named(dict[Pair, float]):
@@ -58,8 +58,15 @@ class _Named(dict[Pair, float]):
 
 
 def new_links(task: Task, question: Question, among: str) -> Answer:
-    variant = question.variant
     pairs = _any_pairs(question) if among == "any" else _near_pairs(question, _ends(question))
+    try:
+        return _ranked(task, question, pairs, among == "any")
+    except TooLargeError:
+        return _ranked(task, question, _near_pairs(question, _ends(question))[:_FEW], False)
+
+
+def _ranked(task: Task, question: Question, pairs: list[Pair], all_of_them: bool) -> Answer:
+    variant = question.variant
     chances = _chances(question, pairs)
     written = [Code(f"({question.code(u)}, {question.code(v)})") for u, v in pairs]
     options: dict[str, Any] = {"new_q": _Named(zip(pairs, chances, strict=True))}
@@ -67,7 +74,7 @@ def new_links(task: Task, question: Question, among: str) -> Answer:
     listed: Any = Code("list(new_q)")
     if len(set(chances)) == 1:
         options, lines = {"new_q": chances[0]}, []
-        listed = None if among == "any" and not variant.failed else written
+        listed = None if all_of_them and not variant.failed else written
     task.say(f"Trying {len(pairs):,} new links")
     table = question.ask(task, "rank_new_links", **question.given, candidates=pairs, **options)
     top = table.head(MOST_ROWS_SHOWN)
@@ -152,7 +159,7 @@ def design(task: Task, question: Question, budget: float | None, goal: str) -> A
         judged.fact("then", loss),
     ]
     if goal == "reliability":
-        facts.append(duration_fact("Downtime a year then", MINUTES_A_YEAR * loss))
+        facts.append(duration_fact("Yearly downtime", MINUTES_A_YEAR * loss))
 
     def draw(figure: Any) -> None:
         ax = found.plot_curve(figure.subplots(), time_budget=question.time_budget / 2)
@@ -209,7 +216,9 @@ def _shortlist(task: Task, question: Question, goal: str) -> list[Pair]:
         order = np.argsort(-table["gain"].to_numpy() / costs, kind="stable")
         return list(table["candidate"].iloc[order[:_MOST_FOR_A_DESIGN]])
     asked = served(question)
-    options = question.given | asked.demand | {"time_budget": question.time_budget, "seed": 0}
+    options: dict[str, Any] = (
+        question.given | asked.options | {"time_budget": question.time_budget, "seed": 0}
+    )
     nodes = wb.supply(question.G, asked.sources, **options).nodes
     worst = list(nodes["unserved"].nlargest(_MOST_FOR_A_DESIGN // 2).index)
     return _near_pairs(question, worst, 2)[:_MOST_FOR_A_DESIGN]

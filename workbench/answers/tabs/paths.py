@@ -32,7 +32,7 @@ def paths(task: Task, question: Question, kind: str, by: str, limit: int, measur
     def find(which: str) -> MinimalSets:
         task.say(f"Finding the min{which}")
         function = wb.minpaths if which == "paths" else wb.mincuts
-        options = question.shape | {"time_budget": question.time_budget}
+        options: dict[str, Any] = question.shape | {"time_budget": question.time_budget}
         return function(question.G, question.terminals, **options)
 
     try:
@@ -57,7 +57,7 @@ def paths(task: Task, question: Question, kind: str, by: str, limit: int, measur
 def likeliest_cuts(task: Task, question: Question, by: str = "probability") -> Answer:
     """The first few mincuts, which flows find at any width."""
     task.say("Finding the first mincuts")
-    options = question.shape | {"method": "flows"}
+    options: dict[str, Any] = question.shape | {"method": "flows"}
     listing = {**question.chances, "limit": _MOST_CUTS_BY_FLOWS, "by": by}
     cuts = wb.mincuts(question.G, question.terminals, **options)
     table = cuts.to_frame(**listing)
@@ -175,8 +175,13 @@ def _route(question: Question, links: Sequence[tuple[Any, ...]], groups: Sequenc
     text = ", ".join(names)
     if steps and question.is_pair:
         route = " → ".join(map(variant.node_name, [steps[0][0], *(head for _, head in steps)]))
-        plain = not network.multigraph and "name" not in variant.on_some_links
-        text = route if plain else f"{route} ({text})"
+        # The nodes say it all, but for links that have a name or a twin.
+        own = [
+            name
+            for name, step in zip(names, steps, strict=True)
+            if variant.G.number_of_edges(*step) > 1 or network.links.is_name(name)
+        ]
+        text = route + f" ({', '.join(own)})" * bool(own)
     spared = ", ".join(str(getattr(group, "name", group)) for group in groups)
     return text and text + f", with {spared} spared" * bool(spared)
 

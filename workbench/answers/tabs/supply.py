@@ -45,7 +45,7 @@ class Served(NamedTuple):
 
     sources: list[Any]
     written: Code
-    demand: dict[str, Any]
+    options: dict[str, Any]
     lines: list[str]
     unit: str
     title: str
@@ -66,8 +66,9 @@ def served(question: Question, weigh: str = "demand") -> Served:
     if len(sources) > 3 and sources == question.variant.origin.G.graph.get("sources"):
         written = Code("G.graph['sources']")
     start = f"{len(sources):,} sources" if len(sources) > 3 else question.named(sources, True)
+    options = demand | question.probabilities.overruling
     title = f"Supply from {start}: {question.assumptions}"
-    return Served(sources, written, demand, lines, unit, title, sentences(caveat, question.caveat))
+    return Served(sources, written, options, lines, unit, title, sentences(caveat, question.caveat))
 
 
 def has_demand(variant: Variant) -> bool:
@@ -178,7 +179,7 @@ def outages(task: Task, question: Question, weigh: str) -> Answer:
 
 
 def _run(task: Task, question: Question, asked: Served, name: str) -> tuple[Any, str]:
-    options = question.given | asked.demand | {"seed": 0}
+    options = question.given | asked.options | {"seed": 0}
     task.say("Computing who is cut off")
     run, seconds = getattr(wb, name), question.time_budget
     result = task.patiently(

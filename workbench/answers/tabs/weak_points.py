@@ -51,29 +51,31 @@ def weak_points(task: Task, question: Question, measure: str = "criticality") ->
     ranked = ranked[(ranked["kind"] != "node") | (ranked["q"] > 0)]
     if ranked.empty:
         raise InputError("The network has no links, and no nodes besides its terminals.")
-    top = ranked.sort_values(measure, ascending=False, kind="stable").head(MOST_ROWS_SHOWN)
+    # One lucky sample can put anything first, so estimates are ranked by what is sure.
+    by = f"{measure}_lower" if f"{measure}_lower" in table else measure
+    top = ranked.sort_values(by, ascending=False, kind="stable").head(MOST_ROWS_SHOWN)
     names = component_names(top)
     shown = {"Component": names, _named(measure): list(map(number, top[measure]))}
-    if f"{measure}_lower" in top:
+    if by != measure:
         ends = zip(top[f"{measure}_lower"], top[f"{measure}_upper"], strict=True)
         shown["Interval"] = [f"{number(low, 2)} to {number(high, 2)}" for low, high in ends]
     shown["Reliability while it is down"] = list(
         map(format_probability, top["reliability_if_failed"], top["unreliability_if_failed"])
     )
     first = top.iloc[0]
-    ties = np.isclose(ranked[measure], first[measure], rtol=1e-9, atol=0).sum() - 1
+    ties = np.isclose(ranked[by], first[by], rtol=1e-9, atol=0).sum() - 1
     weakest = names[0] + f", tied with {ties:,}" * bool(ties > 0)
     left = first["reliability_if_failed"], first["unreliability_if_failed"]
     share = terminals_share(table)
     facts = [
         Fact("Weakest point", weakest if first["birnbaum"] > 0 else "none"),
-        Fact(_named(measure), number(first[measure])),
+        Fact(_named(measure), shown.get("Interval", shown[_named(measure)])[0]),
         Fact("Reliability while it is down", format_probability(*left)),
         *[Fact("Downtime with a terminal down", percent(share), share, spell=percent)]
         * (share > 0),
     ]
     rows = "table[~table.terminal]" if measure in _BLIND_TO_CHANCE else "table"
-    bars = {"top": _BARS, "terminals": measure not in _BLIND_TO_CHANCE}
+    bars: dict[str, Any] = {"top": _BARS, "terminals": measure not in _BLIND_TO_CHANCE}
     cause = "Most of the downtime is the terminals' own, which no new link can help."
     return Answer(
         question.title,
@@ -85,7 +87,7 @@ def weak_points(task: Task, question: Question, measure: str = "criticality") ->
             call("wb.plot_importance", Code("table"), measure, **bars),
         ),
         table.sort_values(measure, ascending=False, kind="stable"),
-        lambda figure: wb.plot_importance(top, measure, ax=figure.subplots(), **bars),
+        lambda figure: wb.plot_importance(top.head(_BARS), measure, ax=figure.subplots(), **bars),
         height=2.6,
         label="Estimate" if estimated else "Exact",
         remark=sentences(
@@ -99,8 +101,8 @@ def weak_points(task: Task, question: Question, measure: str = "criticality") ->
         members=[[component] for component in top.index],
         # A worth is a ratio, which is 1 for a component that does not matter.
         heat=Heat(
-            ranked[measure] - measure.endswith("worth"),
-            _named(measure) + " − 1" * measure.endswith("worth"),
+            ranked[by] - measure.endswith("worth"),
+            _named(measure) + " − 1" * measure.endswith("worth") + ", at least" * (by != measure),
         ),
     )
 

@@ -47,7 +47,7 @@ class NetworkMap:
             self._variant, self._serial = session.variant, self._serial + 1
             self._draw(session.variant)
         undo, redo = session.then_changed(work.undo), session.then_changed(work.redo)
-        pin = "Pin again" if work.pin else "Pin"
+        pin = "Re-pin" if work.pin else "Pin"
         tools = [
             button(tool.capitalize(), partial(self._use, tool), pressed=tool == self._tool)
             for tool in _HINTS
