@@ -16,13 +16,13 @@ import workbench as wb
 from workbench.analysis.explaining.structure import Structure
 from workbench.engine.bounding.tactics import Piece, WholeSweep
 from workbench.engine.exact.circuits import Circuit, plan_model
-from workbench.engine.exact.plans import Branching, Line, only, outcome_of, plan
+from workbench.engine.exact.plans import Branching, Line, Planner, only, outcome_of
 from workbench.engine.exact.solving import solve
 from workbench.engine.joins import connections, tables
 from workbench.engine.joins.connections import Connections
 from workbench.engine.joins.leaves import Leaves
 from workbench.engine.joins.recording import record
-from workbench.engine.planning.trees import plan_tree
+from workbench.engine.planning.trees import TreeSearch
 from workbench.engine.reduction.reductions import reduce_problem
 from workbench.engine.sweep.levels import Sweep
 from workbench.model.budget import Budget, supervised
@@ -154,7 +154,7 @@ def test_a_trimmed_run_accounts_for_what_it_leaves_out(directed, monkeypatch):
     G, terminals = meshed(1, directed, False, "some", (13, 14), 28)
     problem = Network(G).model(terminals).problem
     with only("tree"):
-        chosen = plan(problem, np.arange(problem.link_count), Budget())
+        chosen = Planner(problem, np.arange(problem.link_count)).best(Budget())
     weights = chosen.joined.weights(problem.up, problem.down)
     exact = wb.reliability(G, terminals)
     for floor in (0.5, 1e-2, 1e-4):
@@ -291,7 +291,9 @@ def test_guessing_who_is_served():
     ]
     weights = np.r_[np.tile([p, q, q, q, 1], 12), np.tile([p, q, q], 3), np.ones(18)]
     specification = Connections(10, leaves, source=0)
-    recording = record(specification, plan_tree(specification.outline, Budget()), Budget())
+    search = TreeSearch(specification.outline)
+    search.improve(Budget())
+    recording = record(specification, search.tree(), Budget())
     root, slopes = recording.gradients(weights, np.ones((1, 1)), Budget())
     assert root[0, 0] == close(1)
     expected = [wb.reliability(G, [0, node], p=p).unreliability for node in range(1, 10)]
@@ -301,7 +303,7 @@ def test_guessing_who_is_served():
 def test_branching_networks_get_a_tree_and_the_others_a_line():
     def chosen(G):
         problem = Network(G).model(None, p=0.9).problem
-        return plan(problem, np.arange(problem.link_count), Budget())
+        return Planner(problem, np.arange(problem.link_count)).best(Budget())
 
     assert chosen(tree_of_rings(255)).tree.width <= 8
     for G in (nx.grid_2d_graph(12, 12), nx.grid_2d_graph(4, 2000), wb.load("sndlib/germany50")):

@@ -30,6 +30,8 @@ _BYTES_PER_STATE = 72
 # Below these, a sweep is over before a tree is planned, let alone its kernels compiled.
 _FEW_STATES, _FEW_STATES_A_LINK = 5e6, 5000.0
 _PAIRS_WORTH_A_TEST = 5e5  # a link; the test for planarity then takes 3% of the time
+# A tree seldom beats the line on a lattice. Elsewhere a good one can take ten rounds to turn up.
+_PATIENCE_ON_A_LATTICE, _PATIENCE, _MOSTLY = 0.5, 4.0, 0.6
 _BEYOND_ANY_SEARCH = 1e16
 #: Enough for a fair plan of a few thousand links, in a fraction of a second.
 QUICK_SEARCH = 2e7
@@ -161,8 +163,8 @@ class Planner:
         rival = rival_cost(found.cost)
         # The model of a meshed network may be several times too high, for both plans alike.
         doubt = 1.0 if forced.get() else min(1.0, Line.of(found.order).cost / found.cost)
-        losing = self._trees.cost * pair_cost >= rival
-        self._trees.improve(budget, effort * (doubt if losing else 1), rival / pair_cost, most_work)
+        patience = _PATIENCE_ON_A_LATTICE * doubt if self._is_lattice() else _PATIENCE
+        self._trees.improve(budget, effort, rival / pair_cost, most_work, patience)
         tree = self.branching()
         return tree if tree and tree.cost < rival else line(math.inf)
 
@@ -207,10 +209,14 @@ class Planner:
         rows = line_rows(outline, leaf_of[order.links])
         return Line(order, float(rows.sum()), float(rows.max()))
 
+    def _is_lattice(self) -> bool:
+        """Whether most nodes have one and the same degree."""
+        degrees = np.bincount(
+            np.r_[self.problem.tails[self._links], self.problem.heads[self._links]]
+        )
+        alike = np.bincount(degrees)[1:]
+        return bool(alike.max() > _MOSTLY * alike.sum())
+
     def _is_planar(self) -> bool:
         ends = np.column_stack((self.problem.tails, self.problem.heads))[self._links]
         return not self.problem.directed and nx.is_planar(nx.from_edgelist(ends.tolist()))
-
-
-def plan(problem: Problem, links: Ints, budget: Budget, effort: float = 1.0) -> Line | Branching:
-    return Planner(problem, links).best(budget, effort)

@@ -21,7 +21,7 @@ PAIRS_PER_JOIN = 2000.0
 _PAIRS_PER_ROTATION = 8.0
 _PAIRS_PER_LEAF = 200.0  # of an elimination
 _SHARE = 0.15  # of the predicted cost, that the search may take
-_LOSING_SHARE = 0.015  # of the cost of a rival that it has not beaten yet
+_LOSING_SHARE = 0.03  # of the cost of a rival that it has not beaten yet
 _MOST_WORK = 2e9
 # No machine has the memory for a tree this dear, and a long search seldom gains a factor of five.
 _HOPELESS, _WORK_IF_HOPELESS, _ROUNDS_IF_HOPELESS = 2e11, 1e8, 8
@@ -114,9 +114,15 @@ class TreeSearch:
         effort: float = 1.0,
         rival: float = math.inf,
         most_work: float = math.inf,
+        patience: float = 1.0,
     ) -> None:
-        """Go on while the search is cheap beside its best tree, or beside a better `rival`."""
-        while self._round == 0 or self.work < min(effort * self._worthwhile(rival), most_work):
+        """Go on while the search is cheap beside its best tree, or beside a better `rival`.
+
+        `patience` scales how long it tries to beat that rival.
+        """
+        while self._round == 0 or self.work < min(
+            effort * self._worthwhile(rival, patience), most_work
+        ):
             if self._best and self._round % 4 == 3:
                 found: _Candidate | None = self._best
             else:
@@ -129,11 +135,12 @@ class TreeSearch:
                         self._best = polished
             self._round += 1
 
-    def _worthwhile(self, rival: float) -> float:
+    def _worthwhile(self, rival: float, patience: float) -> float:
+        losing = _LOSING_SHARE * patience * rival
         if not self._best or self._best.cost > _HOPELESS:
             patient = self._round < _ROUNDS_IF_HOPELESS
-            return min(_WORK_IF_HOPELESS, _LOSING_SHARE * rival) * patient
-        share = _SHARE * self._best.cost if self.cost < rival else _LOSING_SHARE * rival
+            return min(_WORK_IF_HOPELESS, losing) * patient
+        share = _SHARE * self._best.cost if self.cost < rival else losing
         return min(share, max(_MOST_WORK, share / 10))
 
     def _start(self, budget: Budget) -> _Candidate | None:
@@ -159,10 +166,3 @@ class TreeSearch:
             anneal(self.outline, draft, start.movable, heats[first : first + step], seed)
         self.work += _PAIRS_PER_ROTATION * joins * passes
         return _Candidate(draft.cost, draft, start.movable)
-
-
-def plan_tree(outline: Outline, budget: Budget, effort: float = 1.0) -> Tree | None:
-    """The best tree that is worth the search, times `effort`. None if every rim is too wide."""
-    search = TreeSearch(outline)
-    search.improve(budget, effort)
-    return search.tree()
