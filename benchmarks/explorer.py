@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 
 import workbench as wb
 from workbench.answers.catalogue import GROUPS
-from workbench.plots.layout import positions
+from workbench.plots.maps.layout import positions
 
 NETWORKS = ("garr", "sndlib/germany50")
 

@@ -9,8 +9,8 @@ import networkx as nx
 from harness import best_of
 
 from workbench.engine.planning.ordering import component_order
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 
 def good_order(G, terminals):

@@ -12,8 +12,8 @@ from .analysis.explaining.diagram import diagram as diagram
 from .analysis.explaining.importance import EssentialVariable as EssentialVariable
 from .analysis.explaining.importance import essential_variable as essential_variable
 from .analysis.explaining.importance import importance as importance
-from .analysis.explaining.lifetime import Lifetime as Lifetime
-from .analysis.explaining.lifetime import lifetime as lifetime
+from .analysis.explaining.lifetimes.lifetime import Lifetime as Lifetime
+from .analysis.explaining.lifetimes.lifetime import lifetime as lifetime
 from .analysis.explaining.minimal_sets import MinimalSets as MinimalSets
 from .analysis.explaining.minimal_sets import mincuts as mincuts
 from .analysis.explaining.minimal_sets import minpaths as minpaths
@@ -95,7 +95,7 @@ from .model.risk import risk_groups as risk_groups
 from .model.selection import Node as Node
 from .model.terminals import AnyOf as AnyOf
 from .plots.explanations import plot_importance as plot_importance
-from .plots.network import plot_network as plot_network
+from .plots.maps.network import plot_network as plot_network
 from .plots.pairs import plot_all_pairs as plot_all_pairs
 from .plots.robustness import plot_degree_distribution as plot_degree_distribution
 from .plots.robustness import plot_outbreak as plot_outbreak

@@ -5,7 +5,7 @@ from importlib import metadata
 from pathlib import Path
 
 import workbench
-from workbench.model.result import Result
+from workbench.model.results.result import Result
 
 sys.path.insert(0, str(Path(__file__).parent))
 

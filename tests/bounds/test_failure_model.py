@@ -10,8 +10,8 @@ from failure_oracle import KINDS, world
 import workbench as wb
 from workbench.engine.bounding.dependent.exclusive_refinement import refinement_of
 from workbench.engine.bounding.interpreted import interpreted_bounds
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 NINES = [Decimal("0.999999999999"), 1 - Fraction(1, 10**12)]
 

@@ -18,8 +18,8 @@ from workbench.engine.bounding import auto, pruning, refinement, tactics
 from workbench.engine.bounding.dependent import group_refinement as groups
 from workbench.engine.bounding.dependent.couplings import CoupledCases
 from workbench.engine.bounding.interpreted import interpreted_bounds
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 SCALE = int(os.environ.get("WORKBENCH_TEST_SEEDS", 1))
 every_kind = pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import workbench as wb
 from workbench.analysis.bounds import connection_bounds as module
 from workbench.engine.bounding import auto, refinement, tactics
 from workbench.engine.runtime import compile_worker as worker
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 GRID, CORNERS = wb.grid_network(12), [(0, 0), (11, 11)]
 GRID_FAILS = 1 - 0.975661630270  # at p = 0.9

@@ -20,7 +20,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from workbench.engine.runtime import compile_worker, kernel_cache
 from workbench.engine.runtime.compiler_clock import watching_compiler
 from workbench.model import network
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 
 SOURCE = """
 from workbench.engine.runtime.compile import kernel

@@ -8,8 +8,8 @@ import pytest
 
 import workbench as wb
 from workbench.engine.runtime.threads import thread_count
-from workbench.model import machine
-from workbench.model.budget import Budget
+from workbench.model.running import machine
+from workbench.model.running.budget import Budget
 
 GB = 10**9
 UNLIMITED = 9223372036854771712

@@ -6,7 +6,7 @@ import nbclient
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from workbench.model import budget as budgets
+from workbench.model.running import budget as budgets
 
 
 @pytest.mark.parametrize(("fraction", "shown"), [(None, r"Task: \d+ s"), (0.5, r"50% after \d+ s")])
@@ -24,7 +24,7 @@ def test_a_slow_call_shows_its_share_or_at_least_a_clock(fraction, shown, monkey
 
 def test_a_bar_leaves_nothing_in_a_saved_notebook():
     cell = """
-from workbench.model import budget
+from workbench.model.running import budget
 budget._SECONDS_BEFORE_PROGRESS = 0
 with budget.Budget(task="A <task>") as b:
     b.progress(0.5)

@@ -12,8 +12,8 @@ from workbench.engine.exact.solving import connectivity, unreduced
 from workbench.engine.problems import partitions
 from workbench.engine.sweep import levels
 from workbench.engine.sweep.levels import sweep
-from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget, supervised
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -25,9 +25,9 @@ from workbench.engine.joins.recording import record
 from workbench.engine.planning.trees import TreeSearch
 from workbench.engine.reduction.reductions import reduce_problem
 from workbench.engine.sweep.levels import Sweep
-from workbench.model.budget import Budget, supervised
 from workbench.model.errors import Cancelled
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget, supervised
 
 PLAIN_KINDS = list(itertools.product([False, True], [False, True], ["two", "some", "all"]))
 MEASURES = [

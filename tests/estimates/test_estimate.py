@@ -11,7 +11,7 @@ from scipy import stats
 
 import workbench as wb
 from workbench.engine.sampling import splitting
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 
 def agrees(e, exact):

@@ -11,8 +11,8 @@ from oracle import links_of, random_case, reference_rows, works
 import workbench as wb
 from workbench.engine.diagrams.minimal_solutions import minimal_solutions, supersets
 from workbench.engine.exact.dependence import model_diagram
-from workbench.model.budget import Budget, supervised
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget, supervised
 
 FINDERS = {"paths": wb.minpaths, "cuts": wb.mincuts}
 

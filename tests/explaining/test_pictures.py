@@ -12,8 +12,8 @@ from oracle import random_case
 import workbench as wb
 from workbench.plots import style
 from workbench.plots.diagram import plot_diagram
-from workbench.plots.names import Names
-from workbench.plots.network import positions
+from workbench.plots.maps.names import Names
+from workbench.plots.maps.network import positions
 
 BRIDGE = wb.load("bridge")
 

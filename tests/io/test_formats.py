@@ -17,7 +17,7 @@ from oracle import third_party
 
 import workbench as wb
 from workbench.io import limits
-from workbench.model.budget import Cancelled, supervised
+from workbench.model.running.budget import Cancelled, supervised
 
 GML = """Creator "us"
 graph [ # no multigraph flag

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from oracle import exhaustive, links_of, random_case
 
 import workbench as wb
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 
 ROUTE = nx.path_graph(["Hamburg", "Kassel", "Muenchen"])
 FIRST, SECOND = ROUTE.edges

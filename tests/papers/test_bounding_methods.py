@@ -10,8 +10,8 @@ from oracle import exhaustive, random_case, reference_rows
 
 import workbench as wb
 from workbench.analysis.published.methods import published_minimal_sets
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 from workbench.papers.bounding_methods import METHODS
 from workbench.papers.silva2015.shooman_reductions import graph_reduction
 from workbench.papers.silva2015.spanning_trees import SpanningTrees

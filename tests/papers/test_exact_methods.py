@@ -8,8 +8,8 @@ from oracle import exhaustive, random_case, reference_rows, works
 
 import workbench as wb
 from workbench.analysis.published.methods import METHODS, published_minimal_sets, solve_published
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 from workbench.papers.exact_methods import CONSTRUCTIONS
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.visit_orders import named_order

@@ -14,7 +14,7 @@ import pytest
 
 import workbench as wb
 from workbench.analysis.published.methods import METHODS
-from workbench.model.budget import Budget, supervised
+from workbench.model.running.budget import Budget, supervised
 from workbench.papers.toolkit.bdd import backend as backends
 from workbench.papers.toolkit.bdd.cudd_controls import Controls
 from workbench.papers.toolkit.bdd.manager import Diagrams
@@ -90,7 +90,7 @@ import gc, signal, sys, threading
 if sys.argv[1] == "absent":
     sys.modules["dd.cudd"] = sys.modules["dd.cudd_zdd"] = None
 import networkx as nx, workbench as wb
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.backend import open_backend
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -5,8 +5,8 @@ import pytest
 
 import workbench as wb
 from workbench.analysis.common.variable_order import resolve_order
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 
 def resolved(G, terminals, order, node_failures=False):

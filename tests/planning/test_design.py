@@ -20,9 +20,9 @@ from workbench.analysis.planning import search, shared_plans
 from workbench.analysis.planning.candidates import read_candidates
 from workbench.analysis.planning.objective import Objective
 from workbench.analysis.planning.trials import Trials
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 
 def close(expected):

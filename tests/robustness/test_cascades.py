@@ -6,7 +6,7 @@ import pytest
 from oracle import states
 
 import workbench as wb
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 
 @pytest.mark.parametrize("directed", [False, True])

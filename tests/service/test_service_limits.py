@@ -9,7 +9,7 @@ import pytest
 from service.enumeration import DISTRIBUTIONS
 
 import workbench as wb
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 EVERY_QUESTION = [*DISTRIBUTIONS.values(), wb.distance_bounds, wb.flow_bounds, wb.path_lengths]
 

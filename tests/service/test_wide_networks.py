@@ -15,8 +15,8 @@ import workbench as wb
 from workbench.analysis.service.request import Request
 from workbench.engine.service import minors, piloting, sampling, tightening
 from workbench.engine.service.decomposition import Decomposition
-from workbench.model.budget import Budget
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 ROUND_OFF = 1e-12
 CASES = list(itertools.product(DISTRIBUTIONS, range(6)))

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import workbench as wb
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 G = nx.petersen_graph()
 BLOCKS = nx.barbell_graph(5, 1)
@@ -127,7 +127,7 @@ import multiprocessing, os, signal, sys, threading, time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from workbench.analysis.common.executors import completed
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 
 def endless():
     budget = Budget(60)

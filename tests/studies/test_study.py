@@ -16,7 +16,7 @@ from oracle import exhaustive
 
 import workbench as wb
 from workbench.analysis.studies import study as study_module
-from workbench.model.budget import supervised
+from workbench.model.running.budget import supervised
 
 RINGS = {"five": nx.cycle_graph(5), "six": nx.cycle_graph(6)}
 

@@ -20,9 +20,9 @@ import workbench as wb
 from workbench.analysis.supply.exact import ExactSupply
 from workbench.analysis.supply.question import ask
 from workbench.engine.supply import convolution
-from workbench.model.budget import Budget
 from workbench.model.bundled import dataset_rows
 from workbench.model.network import Network
+from workbench.model.running.budget import Budget
 
 NETWORKS = Path(os.environ.get("WORKBENCH_TEST_NETWORKS", "absent"))
 REFERENCE = {

@@ -12,8 +12,8 @@ from ipywidgets.widgets import widget
 
 import workbench as wb
 from workbench.answers import maps, task
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfTime
+from workbench.model.running.budget import Budget
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 

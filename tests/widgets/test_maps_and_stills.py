@@ -14,8 +14,8 @@ from nbclient import NotebookClient
 from scipy.spatial import KDTree
 
 import workbench as wb
-from workbench.plots import fonts
-from workbench.plots.layout import positions
+from workbench.plots.maps import fonts
+from workbench.plots.maps.layout import positions
 
 
 def test_the_twigs_of_a_large_network_do_not_lie_on_each_other():

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from workbench.io.tables.writing import spreadsheet_cell
 from workbench.model.errors import WorkbenchError
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.projects.edits import Edit
 
 MOST_ROWS_SHOWN = 200

@@ -14,7 +14,7 @@ from workbench.answers.question import Question
 from workbench.model.risk import RiskGroup
 from workbench.model.selection import components_named, distinct_labels
 from workbench.plots import style
-from workbench.plots.network import plot_network
+from workbench.plots.maps.network import plot_network
 from workbench.projects.variant import Variant
 
 MOST_NODES, MOST_LINKS = 10_000, 30_000

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
-from workbench.model.compile_time import compile_seconds
 from workbench.model.errors import OutOfTime
+from workbench.model.running.compile_time import compile_seconds
 
 if TYPE_CHECKING:
     from workbench.answers.answer import Answer

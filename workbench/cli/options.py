@@ -147,7 +147,7 @@ def comma_separated(text: str) -> list[str]:
 
 def print_json(fields: Mapping[str, Any]) -> None:
     """Print strict JSON, in which an infinite or undefined number is null."""
-    from workbench.model.result import plain
+    from workbench.model.results.result import plain
 
     finite = {
         name: None if isinstance(value, float) and not math.isfinite(value) else value

@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 
-from workbench.model.machine import usable_cores
+from workbench.model.running.machine import usable_cores
 
 _MOST_LANES = 4
 _NICENESS = 10

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from workbench.model.errors import InputError
-from workbench.model.result import Result
-from workbench.model.step import Interval
+from workbench.model.results.result import Result
+from workbench.model.results.step import Interval
 from workbench.plots import style
 
 Status = Literal["correct", "wrong", "unanswered"]

@@ -17,10 +17,10 @@ from workbench.course.shannon import DOWN, UP, Decomposition, Step
 from workbench.course.states import ends, reached, truth_table
 from workbench.course.terms import Term
 from workbench.model.errors import InputError
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
 from workbench.plots.layers import arrange
-from workbench.plots.layout import positions
+from workbench.plots.maps.layout import positions
 
 _PALE_BLUE, _PALE_ORANGE, _PALE_GREY = "#CFE6F5", "#FBD9A0", "#E4E4E4"
 _LINKS: dict[bool | None, dict[str, Any]] = {

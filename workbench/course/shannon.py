@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from workbench.course.networks import links_by_name
 from workbench.course.states import truth_table
 from workbench.model.errors import InputError
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 
 FAILS, WORKS = 0, 1
 DOWN, UP = 0, 1

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 import workbench as wb
 from workbench.course.networks import links_by_name
 from workbench.course.states import ends, named_sets, state_probability, states
-from workbench.model.budget import Budget
 from workbench.model.errors import require_choice
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.disjoint_products import disjoint_products
 
 METHODS = ("inclusion-exclusion", "disjoint products")

@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 from workbench.model.network import require_graph
-from workbench.model.text import html_summary
+from workbench.model.results.text import html_summary
 
 _ATTRIBUTE = "_workbench_account"
 _REMARKS = ("left_out", "merged", "assumed", "warnings")

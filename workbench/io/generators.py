@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 
 from workbench.io.limits import require_size
-from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, require_count
 from workbench.model.probability import require_probability
+from workbench.model.running.collector import collector_paused
 
 
 def grid_network(rows: int, columns: int | None = None, directed: bool = False) -> nx.Graph:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
+from workbench.model.running.budget import Budget
 
 MOST_BYTES = 1_000_000_000
 MOST_NODES = 5_000_000

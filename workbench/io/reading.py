@@ -22,8 +22,8 @@ from workbench.io.roles import NODE_KEYS, folded
 from workbench.io.tables import book, links
 from workbench.io.tables import nodes as node_table
 from workbench.io.tables.grid import Grid
-from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, WorkbenchWarning
+from workbench.model.running.collector import collector_paused
 
 
 def read(

@@ -16,9 +16,9 @@ from workbench.io.files import registry
 from workbench.io.options import Options
 from workbench.io.reading import read_quietly
 from workbench.io.tables import writing as tables
-from workbench.model.collector import collector_paused
 from workbench.model.errors import InputError, WorkbenchWarning, require_choice
 from workbench.model.network import require_graph
+from workbench.model.running.collector import collector_paused
 
 _WRITERS = {name: known.write for name, known in registry.formats().items() if known.write}
 FORMATS = (*_WRITERS, "csv")

@@ -7,7 +7,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from workbench.model.collector import collector_paused
 from workbench.model.components import Components, Links, Nodes
 from workbench.model.errors import InputError, warn
 from workbench.model.failures import FailureModel, NodeFailures
@@ -15,6 +14,7 @@ from workbench.model.groups import Groups
 from workbench.model.probability import Probability, resolve, stored_fates
 from workbench.model.problem import Flags, Floats, Ints, Problem
 from workbench.model.risk import RiskGroups, causes_of
+from workbench.model.running.collector import collector_paused
 from workbench.model.terminals import Ends, Terminals, ends_of
 
 __all__ = ["Network", "NodeFailures", "Terminals", "require_graph"]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from workbench.model.step import Step
+from workbench.model.results.step import Step
 from workbench.papers.beccuti2012.partial_bounds import beccuti
 from workbench.papers.silva2015.tree_cut_bounds import atrb_2bdd, atrb_2sdp, atrb_sb
 from workbench.papers.textbook.classical_bounds import bonferroni, esary_proschan

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from workbench.model.budget import Budget
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers import kuo2007, zang2000
 from workbench.papers.beccuti2012 import paths_and_cuts
 from workbench.papers.textbook import from_minimal_sets

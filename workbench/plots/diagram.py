@@ -16,10 +16,10 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from workbench.model.errors import TooLargeError, require_count
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
 from workbench.plots.layers import arrange
-from workbench.plots.names import shortened
+from workbench.plots.maps.names import shortened
 
 MOST_NODES = 120
 _MOST_ROWS = 32

@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_choice, require_count
-from workbench.model.text import format_probability
+from workbench.model.results.counts import format_count
+from workbench.model.results.text import format_probability
 from workbench.plots import style
-from workbench.plots.measures import decades, mark_decades, shown_as
-from workbench.plots.names import shortened
+from workbench.plots.maps.measures import decades, mark_decades, shown_as
+from workbench.plots.maps.names import shortened
 from workbench.plots.service import annotate
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ from matplotlib.ticker import PercentFormatter
 
 from workbench.model.problem import Floats
 from workbench.plots import style
-from workbench.plots.measures import decades, mark_decades
-from workbench.plots.names import shortened
-from workbench.plots.network import plot_network
+from workbench.plots.maps.measures import decades, mark_decades
+from workbench.plots.maps.names import shortened
+from workbench.plots.maps.network import plot_network
 from workbench.plots.service import annotate
 
 # Light enough throughout for the links and the names to show on it.

@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection
 
 from workbench.model.problem import Floats, Ints
 from workbench.plots import style
-from workbench.plots.measures import decades
-from workbench.plots.network import plot_network, positions
+from workbench.plots.maps.measures import decades
+from workbench.plots.maps.network import plot_network, positions
 
 _MOST_PASSED_OVER = 100
 

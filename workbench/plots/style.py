@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from workbench.plots import fonts
+from workbench.plots.maps import fonts
 
 # The palette of Okabe and Ito.
 BLUE = "#0072B2"

@@ -12,9 +12,9 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from workbench.model.terminals import AnyOf
 from workbench.plots import style
-from workbench.plots.measures import decades, mark_decades
-from workbench.plots.names import shortened
-from workbench.plots.network import plot_network
+from workbench.plots.maps.measures import decades, mark_decades
+from workbench.plots.maps.names import shortened
+from workbench.plots.maps.network import plot_network
 from workbench.plots.service import annotate
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from workbench.model.problem import Floats
 from workbench.plots import style
-from workbench.plots.measures import decades
+from workbench.plots.maps.measures import decades
 
 _BINS = 50
 

@@ -15,7 +15,7 @@ from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.risk import STORED, RiskGroups
-from workbench.plots import layout
+from workbench.plots.maps import layout
 from workbench.projects import typed
 from workbench.projects.edits import BY_HAND, FAILED, PLACE, Edit, group_names
 from workbench.projects.variant import Variant

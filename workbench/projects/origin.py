@@ -12,7 +12,7 @@ from workbench.io import catalog
 from workbench.io.account import account_of
 from workbench.model.errors import InputError
 from workbench.model.network import Network, require_graph
-from workbench.plots import layout
+from workbench.plots.maps import layout
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,9 +20,9 @@ from workbench.answers.question import Question
 from workbench.answers.tab import Tab
 from workbench.answers.task import Task
 from workbench.io.writing import replace_files
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, WorkbenchError, require_choice
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.model.terminals import Terminals
 from workbench.projects import typed
 from workbench.projects.opening import Subject, as_typed, names_project, open_project

@@ -10,7 +10,7 @@ from itertools import islice
 import networkx as nx
 
 import workbench as wb
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.precise_probability import Odds, mask_of
 from workbench.papers.toolkit.unions import DiagramUnion

@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
 from workbench.model.bundled import dataset_rows
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 
 NOTHING = "—"
 _ROUND_OFF = 1e-13

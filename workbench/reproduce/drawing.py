@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.common.variable_order import resolve_order
 from workbench.io.catalog import load
-from workbench.model.budget import Budget
 from workbench.model.network import Network
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.plots import style
 from workbench.plots.diagram import plot_diagram
-from workbench.plots.network import plot_network
+from workbench.plots.maps.network import plot_network
 
 Node = TypeVar("Node", bound=Hashable)
 

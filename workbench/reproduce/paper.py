@@ -10,7 +10,7 @@ from dataclasses import replace
 from html import escape
 from typing import Any, ClassVar, TypeVar
 
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.reproduce.comparison import printed
 from workbench.reproduce.exhibits import Caption, Drawing, Figure, Row, Table
 

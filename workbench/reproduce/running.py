@@ -15,9 +15,9 @@ from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.common.reliability_result import Reliability
 from workbench.analysis.exact.reliability import reliability
 from workbench.io.generators import grid_network
-from workbench.model.collector import collector_paused
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Floats
+from workbench.model.running.collector import collector_paused
 from workbench.reproduce.comparison import Shown, seconds
 
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 import workbench as wb
-from workbench.model.collector import collector_paused
+from workbench.model.running.collector import collector_paused
 from workbench.reproduce.drawing import MARKERS, canvas
 from workbench.reproduce.running import bounded
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.answers.task import Task
 from workbench.engine.runtime.compiler_clock import watching_compiler
-from workbench.model.budget import supervised
 from workbench.model.errors import Cancelled
+from workbench.model.running.budget import supervised
 
 if TYPE_CHECKING:
     from workbench.answers.answer import Answer

@@ -14,8 +14,6 @@ import networkx as nx
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.bounds.rounding import Rounding, overlap
 from workbench.engine.bounding.auto import auto
-from workbench.model.budget import Budget
-from workbench.model.collector import collector_paused
 from workbench.model.errors import (
     InputError,
     OutOfMemory,
@@ -25,8 +23,10 @@ from workbench.model.errors import (
 )
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability, is_number, require_probability
+from workbench.model.results.step import Interval, Step
 from workbench.model.risk import RiskGroups
-from workbench.model.step import Interval, Step
+from workbench.model.running.budget import Budget
+from workbench.model.running.collector import collector_paused
 
 Result = TypeVar("Result", bound=Bounds)
 

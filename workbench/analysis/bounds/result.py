@@ -8,10 +8,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from workbench.model.compile_time import format_time
-from workbench.model.result import Result
-from workbench.model.step import Interval
-from workbench.model.text import MOST_NINES_WRITTEN_OUT, html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.step import Interval
+from workbench.model.results.text import MOST_NINES_WRITTEN_OUT, html_summary
+from workbench.model.running.compile_time import format_time
 
 if TYPE_CHECKING:
     import pandas as pd

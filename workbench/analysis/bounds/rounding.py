@@ -15,7 +15,7 @@ import numpy as np
 
 from workbench.engine.reduction.blocks import useful_arcs
 from workbench.model.failures import FailureModel, Group
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
 
 _UNIT = 2.0**-53
 _OPERATIONS_PER_COMPONENT = 8

@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from workbench.analysis.common import pool_interrupts
-from workbench.model.budget import Budget, supervised
 from workbench.model.errors import InputError, WorkbenchError, require_count
+from workbench.model.running.budget import Budget, supervised
 
 Result = TypeVar("Result")
 

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 import pandas as pd
 
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 
 
 class ProbabilityTable(pd.DataFrame):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from workbench.model.result import Result
-from workbench.model.text import format_probability, html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability, html_summary
 
 _MINUTES_A_YEAR = 365.25 * 24 * 60
 

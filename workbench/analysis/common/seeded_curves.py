@@ -19,10 +19,10 @@ from workbench.analysis.common.executors import (
     require_executor,
     require_seed,
 )
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 #: One random run, which returns a curve in each row.
 Run = Callable[[np.random.Generator, Budget], Floats]

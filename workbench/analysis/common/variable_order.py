@@ -7,10 +7,10 @@ from collections.abc import Iterable, Set
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, did_you_mean
 from workbench.model.network import Network
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.visit_orders import named_order, with_nodes
 
 #: "bfs", "dfs", "engine", or a list of links, link names and nodes.

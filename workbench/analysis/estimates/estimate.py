@@ -29,7 +29,6 @@ from workbench.engine.sampling.intervals import Mean, both_means, is_skewed
 from workbench.engine.sampling.samplers import Draw, Sampler, crude_sampler, splitting_sampler
 from workbench.engine.service.question import Question
 from workbench.engine.service.sampling import Strata
-from workbench.model.budget import Budget
 from workbench.model.errors import (
     InputError,
     OutOfTime,
@@ -41,8 +40,9 @@ from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Chance, Probability
 from workbench.model.problem import Floats
+from workbench.model.results.step import Interval
 from workbench.model.risk import RiskGroups
-from workbench.model.step import Interval
+from workbench.model.running.budget import Budget
 
 __all__ = ["Estimate", "doubt_about", "estimate"]
 

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from workbench.model.result import Result
-from workbench.model.step import Interval
-from workbench.model.text import format_probability, html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.step import Interval
+from workbench.model.results.text import format_probability, html_summary
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,13 +18,13 @@ from workbench.engine.exact.dependence import solve_model
 from workbench.engine.exact.pair_blocks import assemble, parts_of, without_idle_links
 from workbench.engine.exact.pair_sweep import connection_chances
 from workbench.engine.exact.solving import solve
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Problem
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.model.terminals import AnyOf, Ends, numbers_of
 
 _ADVICE = "Ask for fewer nodes=, or use wb.bounds or wb.estimate on the pairs that matter."

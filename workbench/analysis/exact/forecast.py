@@ -11,12 +11,12 @@ from workbench.engine.exact.dependence import FEW_CASES
 from workbench.engine.exact.plans import Branching, Line
 from workbench.engine.exact.solving import planners
 from workbench.engine.reduction.reductions import reduce_problem
-from workbench.model.budget import EXACT_ADVICE, Budget, format_bytes
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures, Terminals
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import EXACT_ADVICE, Budget, format_bytes
 
 _MOST_SEARCH = 1.5e8  # for each piece; it takes a second or two
 _SECONDS_PER_LINK = 5e-6  # to read and reduce it

@@ -14,12 +14,12 @@ from workbench.engine.exact.dependence import mixed, solve_model
 from workbench.engine.exact.enumeration import enumerate_states
 from workbench.engine.exact.solving import solve_in_order
 from workbench.engine.sweep.levels import Outcome
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 
 _OWN_METHODS = ("auto", "sweep", "enumerate")
 

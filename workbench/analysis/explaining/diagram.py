@@ -19,11 +19,11 @@ from workbench.analysis.explaining.structure import (
     level_names,
     members_in_words,
 )
-from workbench.model.budget import Budget
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.probability import Probability
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

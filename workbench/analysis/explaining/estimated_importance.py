@@ -11,11 +11,11 @@ from workbench.engine.bounding.cut_importance import bound_importance
 from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.exact.circuits import plan_model
 from workbench.engine.sampling.pivotal import sample_importance
-from workbench.model.budget import Budget
 from workbench.model.errors import warn
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
-from workbench.model.step import Interval
+from workbench.model.results.step import Interval
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

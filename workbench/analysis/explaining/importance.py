@@ -18,16 +18,16 @@ from workbench.engine.diagrams.building import FALSE, TRUE
 from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.diagrams.minimal_solutions import supersets
 from workbench.engine.exact.circuits import planner_of, trimmed_circuit
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory, require_choice, warn
 from workbench.model.failures import FailureModel, struck_down
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability, html_summary
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.model.selection import distinct_labels, links_and_nodes
-from workbench.model.text import format_probability, html_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -234,7 +234,7 @@ class EssentialVariable(Result):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The network, with the essential components highlighted."""
-        from workbench.plots.network import plot_network
+        from workbench.plots.maps.network import plot_network
 
         marked = links_and_nodes(self._network, self.components)
         return plot_network(self._network.graph(), self._terminals, marked, ax=ax)

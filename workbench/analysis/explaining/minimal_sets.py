@@ -12,11 +12,11 @@ from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.exact.dependence import model_diagram
 from workbench.engine.exact.minimal_families import minimal_sets, minimal_sets_from, minimal_sets_of
 from workbench.engine.planning.ordering import component_order
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfMemory, OutOfTime, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 
 __all__ = ["MinimalSets", "mincuts", "minpaths", "sets_from"]
 

@@ -20,14 +20,14 @@ from workbench.analysis.explaining.probability_sets import (
 )
 from workbench.analysis.explaining.structure import Structure, members_in_words
 from workbench.engine.diagrams.counting import power_coefficients, state_counts
-from workbench.model.budget import Budget
-from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.problem import Floats
-from workbench.model.result import Result
-from workbench.model.text import html_summary
+from workbench.model.results.counts import format_count
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,22 +12,22 @@ import numpy as np
 
 from workbench.analysis.common.reliability_result import Reliability
 from workbench.analysis.explaining import probability_sets
-from workbench.analysis.explaining.ageing import Ageing
 from workbench.analysis.explaining.importance import importance_table
-from workbench.analysis.explaining.lifetime import Lifetime, lifetime_of
+from workbench.analysis.explaining.lifetimes.ageing import Ageing
+from workbench.analysis.explaining.lifetimes.lifetime import Lifetime, lifetime_of
 from workbench.analysis.explaining.structure import (
     Structure,
     link_arguments,
     members_in_words,
 )
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network, NodeFailures, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

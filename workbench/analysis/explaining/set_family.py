@@ -24,8 +24,6 @@ from workbench.engine.diagrams import counting, listing
 from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.graphs.ranked_cuts import ranked_cuts
-from workbench.model.budget import Budget
-from workbench.model.counts import format_count
 from workbench.model.errors import (
     InputError,
     OutOfMemory,
@@ -38,9 +36,11 @@ from workbench.model.failures import FailureModel
 from workbench.model.network import Network, NodeFailures
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
-from workbench.model.result import Result, plain
+from workbench.model.results.counts import format_count
+from workbench.model.results.result import Result, plain
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 from workbench.model.selection import components_of, distinct_labels
-from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
     import pandas as pd

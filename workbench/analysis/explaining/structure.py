@@ -23,12 +23,12 @@ from workbench.engine.exact.dependence import (
 )
 from workbench.engine.exact.minimal_families import minimal_sets_of
 from workbench.engine.reduction.reductions import settled
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.probability import Chance, Probability
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 
 #: Up and down for some scenarios: a row for each component, and a column for each scenario.
 Take = Callable[[slice], tuple[Floats, Floats]]

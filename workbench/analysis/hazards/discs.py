@@ -11,12 +11,12 @@ import numpy as np
 from workbench.analysis.hazards.geography import Geography
 from workbench.analysis.planning.cells import require_flag, require_spelling
 from workbench.model.amounts import require_amount
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, warn
 from workbench.model.network import Network
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Ints
 from workbench.model.risk import RiskGroup
+from workbench.model.running.budget import Budget
 
 _AXES = (("longitude", "latitude"), ("lon", "lat"), ("x", "y"))
 

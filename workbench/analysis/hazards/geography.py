@@ -13,10 +13,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from workbench.io.derive import great_circle
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice, warn
 from workbench.model.network import Network
 from workbench.model.problem import Flags, Floats
+from workbench.model.running.budget import Budget
 
 KM_PER_DEGREE = great_circle((0, 0), (1, 0))
 

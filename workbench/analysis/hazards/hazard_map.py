@@ -17,13 +17,13 @@ from workbench.analysis.hazards.geography import KM_PER_DEGREE, Geography
 from workbench.analysis.planning.cells import require_flag
 from workbench.analysis.planning.objective import Judged, Objective, Plan, judged
 from workbench.model.amounts import require_amount
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count, warn
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroup, RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

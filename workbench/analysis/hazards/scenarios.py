@@ -17,7 +17,6 @@ from workbench.analysis.planning.cells import is_blank, require_spelling
 from workbench.analysis.planning.objective import Change, Judged, Objective, judged
 from workbench.engine.reduction.reductions import settled
 from workbench.model.amounts import carried
-from workbench.model.budget import Budget
 from workbench.model.components import Components
 from workbench.model.errors import InputError, as_shown
 from workbench.model.network import Network, Terminals
@@ -29,9 +28,10 @@ from workbench.model.probability import (
     require_probability,
     with_complement,
 )
+from workbench.model.results.text import html_summary
 from workbench.model.risk import OneOf, RiskGroup, RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.model.selection import Node, components_of
-from workbench.model.text import html_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -24,13 +24,13 @@ from workbench.analysis.planning.objective import Judged, Objective, judged
 from workbench.analysis.planning.search import Choice, Search, least_cost, least_loss, whole_front
 from workbench.analysis.planning.trials import Trials
 from workbench.model.amounts import require_amount
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, OutOfTime
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability, chance_of, require_probability
 from workbench.model.problem import Ints
+from workbench.model.results.text import format_probability, html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import format_probability, html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

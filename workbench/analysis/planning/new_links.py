@@ -20,7 +20,6 @@ from workbench.analysis.planning.candidates import common_chance
 from workbench.engine.exact.dependence import solve_model
 from workbench.engine.exact.pair_sweep import shortcut_chances
 from workbench.engine.reduction.blocks import relevant_links
-from workbench.model.budget import Budget
 from workbench.model.components import Links
 from workbench.model.errors import InputError, OutOfMemory
 from workbench.model.failures import FailureModel
@@ -28,6 +27,7 @@ from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability, resolve
 from workbench.model.problem import Floats, Ints, Problem
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 
 _ADVICE = "Name fewer candidates=, or compare a few with wb.bounds."
 _FEWEST_TO_SHARE = 100

@@ -13,14 +13,14 @@ from workbench.analysis.explaining.structure import Structure, Take
 from workbench.analysis.supply.exact import ExactSupply
 from workbench.analysis.supply.question import ask
 from workbench.engine.exact.dependence import solve_model
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats, Ints
-from workbench.model.result import Result
-from workbench.model.text import format_probability
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability
+from workbench.model.running.budget import Budget
 
 #: Some components, and the probabilities that they are up and down instead.
 Change = tuple[Ints, Floats | float, Floats | float]

@@ -9,9 +9,9 @@ import numpy as np
 
 from workbench.analysis.planning.candidates import NEW, Candidates
 from workbench.analysis.planning.objective import Objective, Plan
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Flags, Floats
+from workbench.model.running.budget import Budget
 
 # New links widen a plan. Past this work, and this many times that of the network as it is, several
 # narrower plans are quicker.

@@ -10,9 +10,9 @@ from workbench.analysis.planning.candidates import NEW, NOISE, Candidates
 from workbench.analysis.planning.objective import Objective
 from workbench.analysis.planning.shared_plans import SharedPlans
 from workbench.engine.exact.dependence import solve_model
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 from workbench.model.terminals import Ends
 
 _MOST_REMEMBERED_BYTES = 1 << 26

@@ -7,11 +7,11 @@ from typing import Any
 
 from workbench.analysis.common.variable_order import Order, resolve_order
 from workbench.engine.sweep.levels import Outcome
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, did_you_mean, require_choice
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers import rauzy1993, zang2000
 from workbench.papers.beccuti2012 import paths_and_cuts
 from workbench.papers.exact_methods import SOLVERS

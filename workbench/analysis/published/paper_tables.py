@@ -14,14 +14,14 @@ import pandas as pd
 from workbench.analysis.common.variable_order import Order
 from workbench.analysis.published.methods import METHODS, paper_order, solve_in_order
 from workbench.engine.exact.dependence import mixed
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, TooLargeError, require_choice
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import Probability
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability, html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import format_probability, html_summary
+from workbench.model.running.budget import Budget
 from workbench.papers import kuo2007
 from workbench.papers.silva2015.shooman_reductions import graph_reduction
 from workbench.papers.silva2015.spanning_trees import count_spanning_trees

@@ -27,14 +27,14 @@ from workbench.analysis.common.seeded_curves import (
 from workbench.engine.percolation.attacks import highest_first
 from workbench.engine.percolation.clusters import largest_cluster
 from workbench.engine.percolation.topology import Topology, shortest_paths
-from workbench.model.budget import Budget
 from workbench.model.components import Nodes
 from workbench.model.errors import InputError
 from workbench.model.independence import without_risk_groups
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Flags, Floats, Ints
-from workbench.model.result import Result
-from workbench.model.text import html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,10 +22,10 @@ from workbench.analysis.common.seeded_curves import (
 from workbench.engine.percolation.clusters import percolate
 from workbench.engine.percolation.threshold import threshold
 from workbench.engine.percolation.topology import Topology, shortest_paths
-from workbench.model.budget import Budget
 from workbench.model.independence import without_risk_groups
 from workbench.model.probability import require_probability
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 _TRANSMISSIONS = tuple(k / 100 for k in range(101))
 _FIRST_CASES = 16

@@ -26,13 +26,13 @@ from workbench.engine.percolation.attacks import by_betweenness, by_degree
 from workbench.engine.percolation.clusters import largest_cluster, percolate
 from workbench.engine.percolation.threshold import threshold
 from workbench.engine.percolation.topology import Topology, shortest_paths
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice, require_count, warn
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network
 from workbench.model.problem import Floats, Ints
-from workbench.model.result import Result
-from workbench.model.text import html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,8 +11,8 @@ import numpy as np
 from workbench.analysis.service.request import Request
 from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.model.problem import Floats
-from workbench.model.result import Result
-from workbench.model.text import html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -18,12 +18,12 @@ from workbench.engine.service.question import (
     with_dependence,
     without_links,
 )
-from workbench.model.budget import Budget
 from workbench.model.errors import require_choice
 from workbench.model.network import Network
 from workbench.model.probability import Probability
 from workbench.model.problem import Ints
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 
 _METHODS = ("auto", "sweep", "bobbio")
 _ADVICE = (

@@ -17,15 +17,15 @@ from workbench.engine.exact.minimal_families import minimal_sets
 from workbench.engine.service.lengths import count_by_weight, merged
 from workbench.engine.service.scale import Scale
 from workbench.model.amounts import require_amount
-from workbench.model.budget import Budget
-from workbench.model.counts import format_count
 from workbench.model.errors import InputError, require_count
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.problem import Floats
-from workbench.model.result import Result
-from workbench.model.text import html_summary
+from workbench.model.results.counts import format_count
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -19,13 +19,13 @@ from workbench.analysis.service.request import Request, Subject, checked_thresho
 from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.service.question import Algebraic, Question, meeting, restricted
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.failures import struck_down
 from workbench.model.probability import Probability, require_probability, resolve
 from workbench.model.problem import Floats
-from workbench.model.result import Result
-from workbench.model.text import format_probability, html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability, html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -17,12 +17,12 @@ from workbench.analysis.service.weights import Weight
 from workbench.engine.service.decomposition import Decomposition
 from workbench.engine.service.question import Question
 from workbench.engine.service.tightening import tighten
-from workbench.model.budget import Budget
 from workbench.model.network import Network
 from workbench.model.probability import Probability
+from workbench.model.results.step import Interval
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.step import Interval
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

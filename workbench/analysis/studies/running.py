@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.analysis.studies.study_file import Record
 from workbench.model.errors import Cancelled, WorkbenchError
-from workbench.model.step import Interval
+from workbench.model.results.step import Interval
 
 
 def run_case(function: str, arguments: dict[str, Any]) -> Record:

@@ -18,8 +18,8 @@ from workbench.analysis.studies import study_file
 from workbench.analysis.studies.cases import Case, cases_of, row_of
 from workbench.analysis.studies.running import failed, run_case
 from workbench.analysis.studies.study_file import COLUMNS, GROUPS, Record
-from workbench.model.budget import Budget
 from workbench.model.errors import require_count
+from workbench.model.running.budget import Budget
 
 
 def study(

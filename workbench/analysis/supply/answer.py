@@ -8,10 +8,10 @@ from typing import Any
 
 from workbench.analysis.supply.methods import Sample
 from workbench.analysis.supply.question import Question
-from workbench.model.budget import Budget
-from workbench.model.result import Result
-from workbench.model.step import Interval
-from workbench.model.text import html_summary
+from workbench.model.results.result import Result
+from workbench.model.results.step import Interval
+from workbench.model.results.text import html_summary
+from workbench.model.running.budget import Budget
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,8 +9,8 @@ import numpy as np
 from workbench.analysis.supply.exact import ExactSupply
 from workbench.analysis.supply.methods import Sample
 from workbench.analysis.supply.question import Question
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 from workbench.model.selection import distinct_labels
 
 if TYPE_CHECKING:

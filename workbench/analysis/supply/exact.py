@@ -13,9 +13,9 @@ from workbench.engine.diagrams.conditioning import Conditionals
 from workbench.engine.supply.circuit import Circuit, require_patience
 from workbench.engine.supply.convolution import distribution, forecast
 from workbench.engine.supply.guesses import DOWN, EITHER, UP, Guesses
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel, struck_down
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 # A difference this small, relative to its terms, is round-off.
 _NOISE = 1e-13

@@ -13,11 +13,11 @@ from workbench.analysis.explaining.importance import importance_table
 from workbench.analysis.explaining.structure import Structure
 from workbench.analysis.supply.repairs import Times, repairable
 from workbench.model.amounts import Amount
-from workbench.model.budget import Budget
 from workbench.model.network import Network, Terminals
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import format_probability, html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import format_probability, html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -23,10 +23,10 @@ from workbench.analysis.common.executors import (
 from workbench.analysis.common.seeded_curves import require_confidence
 from workbench.analysis.supply.exact import ExactSupply
 from workbench.engine.supply.simulation import Routes, Stakes, Tally, simulate
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfTime, TooLargeError, require_choice, require_count
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 Found = TypeVar("Found")
 

@@ -17,14 +17,14 @@ from workbench.analysis.supply.question import Question, Sources, ask, node_weig
 from workbench.analysis.supply.repairs import Times
 from workbench.engine.supply.simulation import Stakes
 from workbench.model.amounts import HOURS_A_YEAR, Amount, carried
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count
 from workbench.model.network import Network
 from workbench.model.probability import Probability
 from workbench.model.problem import Floats
+from workbench.model.results.step import Interval
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.model.selection import distinct_labels
-from workbench.model.step import Interval
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -20,14 +20,14 @@ from workbench.analysis.supply.question import Question, Sources, ask
 from workbench.analysis.supply.repairs import Times
 from workbench.engine.supply.simulation import Stakes
 from workbench.model.amounts import Amount, require_amount
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, warn
 from workbench.model.network import Network
 from workbench.model.probability import Probability, with_complement
 from workbench.model.problem import Floats
+from workbench.model.results.step import Interval
+from workbench.model.results.text import format_probability
 from workbench.model.risk import RiskGroups
-from workbench.model.step import Interval
-from workbench.model.text import format_probability
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,7 +18,7 @@ from workbench.model.failures import FailureModel
 from workbench.model.network import Network
 from workbench.model.probability import Probability
 from workbench.model.problem import Flags, Floats, Ints
-from workbench.model.step import Interval
+from workbench.model.results.step import Interval
 from workbench.model.terminals import AnyOf
 
 #: Some nodes, or None for those of `G.graph["sources"]`.

@@ -12,7 +12,7 @@ import pandas as pd
 from workbench.analysis.explaining.structure import link_arguments, require_covered
 from workbench.analysis.symbolic.notation import Notation, Spelling, equation
 from workbench.model.probability import Probability
-from workbench.model.result import Result
+from workbench.model.results.result import Result
 from workbench.papers.toolkit.disjoint_products import Product
 from workbench.papers.toolkit.precise_probability import ExactMeasure, Odds, members
 

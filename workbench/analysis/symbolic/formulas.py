@@ -11,11 +11,11 @@ from workbench.analysis.symbolic.expressions import BooleanFunction, Formula
 from workbench.analysis.symbolic.notation import Notation
 from workbench.engine.diagrams import counting, listing
 from workbench.engine.exact.minimal_families import minimal_sets
-from workbench.model.budget import Budget
-from workbench.model.counts import format_count
 from workbench.model.errors import InputError, TooLargeError, require_choice
 from workbench.model.network import Network, NodeFailures, Terminals
+from workbench.model.results.counts import format_count
 from workbench.model.risk import RiskGroups
+from workbench.model.running.budget import Budget
 from workbench.papers.textbook import from_minimal_sets
 from workbench.papers.toolkit import disjoint_products as disjoint
 from workbench.papers.toolkit.disjoint_products import Product

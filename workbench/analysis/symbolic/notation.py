@@ -10,7 +10,7 @@ import pandas as pd
 
 from workbench.model.failures import FailureModel
 from workbench.model.network import Network
-from workbench.model.text import html_summary
+from workbench.model.results.text import html_summary
 from workbench.papers.toolkit.disjoint_products import Product
 from workbench.papers.toolkit.precise_probability import members
 

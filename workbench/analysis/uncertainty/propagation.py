@@ -16,14 +16,14 @@ from workbench.analysis.planning.cells import require_flag
 from workbench.analysis.planning.objective import Objective, Plan
 from workbench.analysis.uncertainty.component_types import types_of
 from workbench.analysis.uncertainty.laws import Input, group_inputs, separated
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_count, warn
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import require_probability
 from workbench.model.problem import Floats
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,11 +16,11 @@ from workbench.analysis.common.probability_table import ProbabilityTable
 from workbench.analysis.explaining.structure import Structure
 from workbench.analysis.uncertainty.component_types import types_of
 from workbench.engine.diagrams.counting import counts_by_type
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, TooLargeError
 from workbench.model.independence import without_risk_groups
 from workbench.model.network import Network, Terminals
 from workbench.model.probability import is_number
+from workbench.model.running.budget import Budget
 from workbench.model.selection import components_named
 
 _ADVICE = "Use fewer types, or wb.uncertainty, which needs no table."

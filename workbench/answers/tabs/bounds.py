@@ -21,9 +21,9 @@ from workbench.answers.figures import entitle
 from workbench.answers.question import Question
 from workbench.answers.tab import Option, Tab
 from workbench.answers.task import Task
-from workbench.model.compile_time import format_time
 from workbench.model.errors import Cancelled, WorkbenchError
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
+from workbench.model.running.compile_time import format_time
 from workbench.papers.bounding_methods import METHODS
 from workbench.plots import style
 from workbench.plots.convergence import plot_convergence

@@ -37,9 +37,9 @@ from workbench.answers.tabs.weak_points import weak_points
 from workbench.answers.task import Task
 from workbench.model.errors import InputError, TooLargeError
 from workbench.model.network import Network
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
-from workbench.plots.names import shortened
+from workbench.plots.maps.names import shortened
 from workbench.projects import editing
 from workbench.projects.script import Code
 

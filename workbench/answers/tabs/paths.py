@@ -16,8 +16,8 @@ from workbench.answers.answer import MOST_ROWS_SHOWN, Answer, Fact, chance, plai
 from workbench.answers.question import Question
 from workbench.answers.tab import Option, Tab
 from workbench.answers.task import Task
-from workbench.model.counts import format_count
 from workbench.model.errors import InputError, TooLargeError, WorkbenchError
+from workbench.model.results.counts import format_count
 from workbench.model.selection import Node
 from workbench.projects.script import Code, call
 

@@ -26,8 +26,8 @@ from workbench.answers.question import Question
 from workbench.answers.tab import Tab
 from workbench.answers.tabs.bounds import follow_bounds, verdict
 from workbench.answers.task import Task
-from workbench.model.compile_time import compile_seconds, format_time
 from workbench.model.errors import TooLargeError
+from workbench.model.running.compile_time import compile_seconds, format_time
 from workbench.plots import style
 from workbench.projects.script import call
 

@@ -22,7 +22,7 @@ from workbench.answers.tab import Option, Tab
 from workbench.answers.tabs.paths import likeliest_cuts
 from workbench.answers.task import Task
 from workbench.model.errors import InputError, TooLargeError
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.projects.script import Code, call
 
 _BARS = 10

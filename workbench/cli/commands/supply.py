@@ -64,7 +64,7 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     import workbench as wb
-    from workbench.model.result import plain
+    from workbench.model.results.result import plain
 
     rows = require_count("--rows", arguments.rows, 0) or None
     given = {name: value for name in _PASSED_ON if (value := getattr(arguments, name)) is not None}

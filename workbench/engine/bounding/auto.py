@@ -10,10 +10,10 @@ from workbench.engine.bounding.bracket import Bracket
 from workbench.engine.bounding.dependent.exclusive_refinement import refinement_of
 from workbench.engine.bounding.interpreted import interpreted_bounds
 from workbench.engine.runtime import compile_worker
-from workbench.model.budget import Budget, supervised
 from workbench.model.errors import OutOfTime
 from workbench.model.failures import FailureModel
-from workbench.model.step import Step
+from workbench.model.results.step import Step
+from workbench.model.running.budget import Budget, supervised
 
 # With thousands of pieces or cases, adding them up takes far longer than one attempt.
 _WORK_PER_REPORT = 10.0

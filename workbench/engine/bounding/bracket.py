@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from workbench.engine.reduction.reductions import CERTAIN, NEVER, Chance, in_series
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
 
 _ROUND_OFF = 1e-14
 

@@ -15,11 +15,11 @@ import numpy as np
 
 from workbench.engine.bounding.auto import auto
 from workbench.engine.graphs.ranked_cuts import ranked_cuts
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
-from workbench.model.step import Interval
+from workbench.model.results.step import Interval
+from workbench.model.running.budget import Budget
 
 _FEWEST_CUTS, _MOST_CUTS = 20, 400
 _CLOSE_ENOUGH = 1e-4

@@ -17,8 +17,8 @@ from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
 from workbench.engine.planning.ordering import order_links
 from workbench.engine.problems.partitions import touched_nodes
 from workbench.engine.sweep.frontier import Frontier
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 _SAMPLES = 600
 _GROWTH = 2.5  # of the states, for each further frontier node

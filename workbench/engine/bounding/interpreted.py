@@ -16,9 +16,9 @@ from workbench.engine.bounding.dependent.couplings import BETTER, WORSE, couplin
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.reduction.cases import Cases
 from workbench.engine.reduction.reductions import reduce_problem
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 _MOST_LINKS = 10_000  # one search of a larger network would be too long to wait for
 _WORK_PER_CALL = 2_000

@@ -34,8 +34,8 @@ from workbench.engine.bounding.lanes import (
 from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.runtime.compile import helper, kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 _WORK_PER_CALL = 4_000_000
 _DEEPEST = 1000

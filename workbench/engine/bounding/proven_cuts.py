@@ -21,8 +21,8 @@ from workbench.engine.bounding.invasion import CELLS_PER_CALL, sample_cuts
 from workbench.engine.graphs.arc_network import BACKWARD, FORWARD, Digraph
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.runtime.compile import kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 _WORK_PER_CALL = 5_000_000
 _BYTES_PER_ENTRY = 150

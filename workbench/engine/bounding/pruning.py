@@ -17,8 +17,8 @@ from workbench.engine.exact.solving import connectivity
 from workbench.engine.planning.ordering import LinkOrder, order_links
 from workbench.engine.reduction.reductions import CERTAIN, Chance, reduce_problem
 from workbench.engine.sweep.levels import Sweep
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 # Choosing the states to drop costs about as much as a level, so it waits until it is worth it.
 _SLACK = 1.5

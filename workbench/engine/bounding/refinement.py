@@ -15,9 +15,9 @@ from workbench.engine.bounding.tactics import (
     WholeSweep,
 )
 from workbench.engine.reduction.reductions import reduce_problem
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 TACTICS: tuple[type[Tactic], ...] = (WholeSweep, Pivots, LikelyCuts, NarrowSubgraph)
 

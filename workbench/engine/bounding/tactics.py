@@ -19,9 +19,9 @@ from workbench.engine.exact.trimming import BELOW_ROUND_OFF, seldom_fail
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.joins.tables import Joiner, TooManyPairs
 from workbench.engine.planning.trees import PAIRS_PER_JOIN, SECONDS_PER_PAIR
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 _CHEAP_SECONDS = 0.3
 _WIDEST_SWEEP = 250

@@ -11,9 +11,9 @@ from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.levels import Sweep
 from workbench.engine.sweep.merging import Arcs
 from workbench.engine.sweep.specification import Specification, States
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 FALSE, TRUE = 0, 1
 

@@ -16,8 +16,8 @@ from workbench.engine.diagrams.compensated import compensated_differences
 from workbench.engine.diagrams.differences import SAFE_SHARE, exact_differences
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.merging import Arcs
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -12,8 +12,8 @@ from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.diagrams.vector_passes import node_ranges, shared_rows
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.merging import Arcs
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -15,8 +15,8 @@ import numpy as np
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.merging import Arcs
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

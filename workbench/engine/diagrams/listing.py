@@ -14,8 +14,8 @@ from workbench.engine.diagrams.vector_passes import node_ranges
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.merging import Arcs
 from workbench.engine.sweep.specification import FAILS, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -15,9 +15,9 @@ import numpy as np
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.merging import Arcs
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 _LEVEL, _LOW, _HIGH = range(3)
 _UNKNOWN = -1

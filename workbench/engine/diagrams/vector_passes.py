@@ -10,8 +10,8 @@ from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.runtime.threads import share, thread_count
 from workbench.engine.sweep.merging import Arcs
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram, build_diagram
 from workbench.engine.sweep.specification import FAILS, OPEN, Outcomes, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 
 class Walk:

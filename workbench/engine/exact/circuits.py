@@ -15,9 +15,9 @@ from workbench.engine.joins.networks import Joined
 from workbench.engine.joins.recording import Recording, record
 from workbench.engine.reduction.blocks import relevant_links
 from workbench.engine.sweep.specification import FAILS, WORKS
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 # Twice a float's digits, less what long sums can cost, leave five in a difference this small.
 _NOISE = 1e-24

@@ -26,10 +26,10 @@ from workbench.engine.reduction.cases import Cases
 from workbench.engine.reduction.reductions import settled
 from workbench.engine.sweep.levels import Outcome, sweep
 from workbench.engine.sweep.specification import Specification, States
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 Leaves = Callable[[States], tuple[Ints, int]]
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.levels import Outcome
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 MOST_COMPONENTS = 28
 _LINK_VISITS_BETWEEN_CHECKS = 1 << 18

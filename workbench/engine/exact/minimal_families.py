@@ -13,9 +13,9 @@ from workbench.engine.exact.dependence import build_under_model, model_diagram
 from workbench.engine.exact.solving import unreduced
 from workbench.engine.problems.risk_groups import is_plain
 from workbench.engine.problems.simple_paths import SimplePaths
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 
 def minimal_sets(

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.engine.reduction.blocks import terminal_blocks
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 
 class Part(NamedTuple):

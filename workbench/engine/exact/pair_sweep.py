@@ -21,8 +21,8 @@ from workbench.engine.exact.solving import connectivity
 from workbench.engine.planning.ordering import LinkOrder, order_links
 from workbench.engine.sweep.levels import Sweep
 from workbench.engine.sweep.specification import FAILS, Outcomes, Specification, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 Places = NDArray[np.int32]
 

@@ -14,8 +14,8 @@ from workbench.engine.joins.networks import as_leaves
 from workbench.engine.joins.recording import record
 from workbench.engine.planning.trees import TreeSearch
 from workbench.engine.sweep.specification import FAILS, WORKS
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 _PAIRS_PER_ROW = 0.1  # what a row of the answer adds to the cost of a pair
 _WORTH_A_TREE = 1e8

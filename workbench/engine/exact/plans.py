@@ -21,8 +21,8 @@ from workbench.engine.planning.tree_cost import PLANAR_STATES, Outline, line_row
 from workbench.engine.planning.trees import SECONDS_PER_PAIR, Tree, TreeSearch
 from workbench.engine.sweep.levels import Outcome
 from workbench.engine.sweep.specification import FAILS, WORKS
-from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 # Costs are counted in the pairs of a join.
 _PAIRS_PER_STATE, _PAIRS_PER_LEVEL = 1.4, 1000.0

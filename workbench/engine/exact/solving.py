@@ -14,8 +14,8 @@ from workbench.engine.reduction.blocks import relevant_links
 from workbench.engine.reduction.reductions import in_series, reduce_problem, settled
 from workbench.engine.sweep.levels import Outcome, sweep
 from workbench.engine.sweep.specification import Specification
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 # Building and reducing a diagram costs several sweeps, so its order is worth a longer search.
 DIAGRAM_EFFORT = 4.0

@@ -15,9 +15,9 @@ import numpy as np
 from workbench.engine.exact.plans import Branching, Line, forced, outcome_of
 from workbench.engine.joins.tables import Joiner, TooManyPairs
 from workbench.engine.sweep.levels import Outcome
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 #: Of the smaller outcome. A float's own spacing is ten times as wide.
 BELOW_ROUND_OFF = 1e-17

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from workbench.engine.graphs.arc_network import BACKWARD, FORWARD
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 
 #: A node's role: where the search of that way starts, or neither.
 SOURCE, SINK, INNER = FORWARD, BACKWARD, 2

@@ -19,9 +19,9 @@ import numpy as np
 
 from workbench.engine.graphs.arc_network import Digraph
 from workbench.engine.graphs.flows import INNER, SINK, SOURCE, FlowGraph
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 # Whole numbers keep the flows exact. Rounding can swap cuts of almost equal weight only.
 _UNITS = 1 << 40

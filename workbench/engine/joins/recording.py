@@ -21,8 +21,8 @@ from workbench.engine.planning.tree_cost import Numbers
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.runtime.threads import share, thread_count
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -32,9 +32,9 @@ from workbench.engine.runtime.threads import share
 from workbench.engine.sweep.levels import Sweep
 from workbench.engine.sweep.merging import shape_of
 from workbench.engine.sweep.specification import FAILS, WORKS, States
-from workbench.model.budget import Budget, format_bytes
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget, format_bytes
 
 _FEW_PAIRS = 1 << 16
 _PAGE_PAIRS = 1 << 16

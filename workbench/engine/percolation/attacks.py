@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.engine.percolation.topology import Topology, shortest_paths
 from workbench.engine.runtime.compile import helper, kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 _UPDATES_PER_CALL = 300_000
 _ARCS_FOR_BETWEENNESS = 100_000_000

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from workbench.engine.graphs.forest import root
 from workbench.engine.percolation.topology import Topology
 from workbench.engine.runtime.compile import kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 
 Forest = NDArray[np.int32]
 

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from workbench.engine.runtime.compile import kernel
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import require_graph
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 
 _ARCS_PER_CALL, _ARCS_PER_READ = 2_000_000, 200_000
 _BYTES_PER_NODE_OR_LINK = 70

@@ -12,8 +12,8 @@ from workbench.engine.planning.beam import beam_search
 from workbench.engine.planning.order_cost import forecast, node_weights
 from workbench.engine.reduction.blocks import relevant_links
 from workbench.engine.runtime.compile import kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 # Work is counted in the search's own steps, each about a quarter of the time of a state.
 _WORK_PER_STATE = 0.4  # so the search takes about a tenth of the sweep that it predicts

@@ -11,8 +11,8 @@ import numpy as np
 from workbench.engine.planning.elimination import eliminate
 from workbench.engine.planning.rotations import anneal, joins_in_turn
 from workbench.engine.planning.tree_cost import PAIRS, ROWS, Draft, Numbers, Outline, appraise
-from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats
+from workbench.model.running.budget import Budget
 
 #: Costs are counted in pairs of rows. These are the times of one on two cores, and of a join.
 SECONDS_PER_PAIR = 7e-9

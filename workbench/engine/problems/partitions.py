@@ -31,8 +31,8 @@ from workbench.engine.sweep.specification import (
     Outcomes,
     States,
 )
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -24,8 +24,8 @@ from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.frontier import Frontier
 from workbench.engine.sweep.merging import shape_of
 from workbench.engine.sweep.specification import FAILS, OPEN, WORKS, Outcomes, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

@@ -17,8 +17,8 @@ import numpy as np
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sweep.frontier import Frontier
 from workbench.engine.sweep.specification import FAILS, OPEN, WORKS, Outcomes, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Ints
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 

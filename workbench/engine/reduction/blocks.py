@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 
 class Block(NamedTuple):

@@ -9,10 +9,10 @@ from itertools import chain
 import numpy as np
 
 from workbench.engine.reduction.blocks import Block, terminal_blocks, useful_arcs
-from workbench.model.budget import Budget
-from workbench.model.collector import collector_paused
 from workbench.model.probability import Chance
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
+from workbench.model.running.collector import collector_paused
 
 CERTAIN: Chance = (1.0, 0.0)
 NEVER: Chance = (0.0, 1.0)

@@ -1,4 +1,4 @@
-"""Follow Numba's compiler: run the clock of `model.compile_time`, and tell panels of its work."""
+"""Follow Numba's compiler: run the clock of `model.running.compile_time`, and tell panels of its work."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from numba.core import event
 
 from workbench.engine.runtime import forking
-from workbench.model.compile_time import run_clock
+from workbench.model.running.compile_time import run_clock
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 

@@ -9,9 +9,9 @@ from functools import cache
 from itertools import chain
 from typing import Any, TypeVar
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
-from workbench.model.machine import usable_cores
+from workbench.model.running.budget import Budget
+from workbench.model.running.machine import usable_cores
 
 Result = TypeVar("Result")
 

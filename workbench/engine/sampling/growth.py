@@ -21,8 +21,8 @@ from workbench.engine.graphs.heap import drop_least, push
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sampling.arc_sampling import Arcs, RandomState, uniform
 from workbench.engine.sampling.elimination import terminal_factors
-from workbench.model.budget import Budget
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 
 UNDRAWN, UP, DOWN = range(3)
 _FRESH, _REACHED = 0, -1  # any other mark is the number of the last search that met the node

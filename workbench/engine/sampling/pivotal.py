@@ -18,9 +18,9 @@ from workbench.engine.sampling.arc_sampling import Arcs, as_arcs
 from workbench.engine.sampling.growth import UNDRAWN, UP, Guide, grown
 from workbench.engine.sampling.intervals import Mean, both_means, clopper_pearson, is_skewed
 from workbench.engine.sampling.samplers import population_for
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Flags, Floats, Ints
+from workbench.model.running.budget import Budget
 
 _CELLS_PER_BATCH = 1_200_000  # samples times arcs and nodes
 _CELLS_TO_GROW = 8_000_000

@@ -15,9 +15,9 @@ from workbench.engine.sampling.arc_sampling import Arcs, as_arcs
 from workbench.engine.sampling.growth import Guide, grown
 from workbench.engine.sampling.repair_process import Population
 from workbench.engine.sampling.splitting import irreducible_part, split, start_of
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 #: Takes a number of samples, random numbers and a budget. Returns unbiased estimates of the chances
 #: of working and of failing, of which the smaller keeps its digits.

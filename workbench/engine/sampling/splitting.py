@@ -15,8 +15,8 @@ import numpy as np
 from workbench.engine.reduction.reductions import CERTAIN, NEVER, Chance, reduce_problem
 from workbench.engine.sampling.arc_sampling import Arcs
 from workbench.engine.sampling.repair_process import Population, advance
-from workbench.model.budget import Budget
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 # A step should about halve the population, or the size of its networks.
 _DECAY_PER_STEP = 0.8

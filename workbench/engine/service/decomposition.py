@@ -18,7 +18,7 @@ from workbench.engine.service.question import Question
 from workbench.engine.service.witness import DOWN, FREE, UP, Arcs, Scratch, find_witness
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Flags, Floats, Ints
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
 
 _MET, _UNMET, _UNDECIDED = range(3)
 _USED, _BLAMED = range(2)

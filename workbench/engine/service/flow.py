@@ -19,8 +19,8 @@ import numpy as np
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.service.variables import INNER, SOURCE, TARGET, Layout
 from workbench.engine.sweep.specification import FAILS, OPEN, WORKS, Outcomes, States
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 U = np.uint64
 MOST_FLOW_NODES = 12

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 _WORKING_COPIES = 4
 

@@ -18,9 +18,9 @@ from workbench.engine.service.grades import nested
 from workbench.engine.service.question import Algebraic, Question, algebraic_diagram, hops
 from workbench.engine.service.variables import Layout
 from workbench.engine.sweep.specification import OPEN, Specification
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 # A diagram within these costs less than the walks would.
 _BYTES_WITHOUT_PILOT, _BYTES_PER_LINK = 2e7, 1e5

@@ -20,9 +20,9 @@ from workbench.engine.service.flow import MOST_FLOW_NODES, Flows
 from workbench.engine.service.grades import Grades, graded, nested
 from workbench.engine.service.scale import Scale
 from workbench.engine.sweep.specification import States
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
 from workbench.model.problem import Flags, Floats, Ints, Problem
+from workbench.model.running.budget import Budget
 
 Kind: TypeAlias = Literal["distance", "flow"]
 Whole = TypeVar("Whole", Problem, FailureModel)

@@ -15,8 +15,8 @@ from workbench.engine.sampling.arc_sampling import RandomState, uniform
 from workbench.engine.service.decomposition import Boxes, Decomposition, Odds
 from workbench.engine.service.question import Question
 from workbench.engine.service.witness import DOWN, FREE, UP, Arcs, Scratch, find_witness
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 _ARCS_PER_BATCH = 1_000_000
 _MOST_SEARCHES, _MOST_ARCS_SEARCHED = 20_000, 100_000_000

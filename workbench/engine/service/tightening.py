@@ -23,11 +23,11 @@ from workbench.engine.service.grades import nested
 from workbench.engine.service.minors import in_steps, one_way, round_the_ends, strip_ranks
 from workbench.engine.service.question import Question
 from workbench.engine.sweep.levels import Sweep
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.failures import struck_down, victims_of
 from workbench.model.problem import Floats
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
+from workbench.model.running.budget import Budget
 
 #: Yields bounds that each hold on their own, and None for a pause.
 Tactic: TypeAlias = Generator[Step | None, None, None]

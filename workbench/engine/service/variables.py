@@ -10,9 +10,9 @@ from workbench.engine.planning.ordering import with_nodes
 from workbench.engine.problems.partitions import touched_nodes
 from workbench.engine.sweep.frontier import Frontier
 from workbench.engine.sweep.specification import FAILS, Outcomes, States
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Ints, Problem
+from workbench.model.running.budget import Budget
 
 #: The terminals keep these two slots throughout, and the other nodes share the rest.
 SOURCE, TARGET = 0, 1

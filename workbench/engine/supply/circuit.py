@@ -20,9 +20,9 @@ from workbench.engine.planning.tree_cost import UNIT, Numbers
 from workbench.engine.planning.trees import Tree, TreeSearch
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.supply.guesses import Guesses
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 Products = NDArray[np.uint32]
 

@@ -12,8 +12,8 @@ import numpy as np
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.runtime.threads import share
 from workbench.engine.supply.circuit import Circuit, Products
-from workbench.model.budget import Budget
 from workbench.model.problem import Floats, Ints
+from workbench.model.running.budget import Budget
 
 # Probabilities are held times this, and dropped below its inverse. No product is then subnormal,
 # which would be many times slower.

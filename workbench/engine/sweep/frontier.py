@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.engine.runtime.compile import kernel
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 
 
 class Frontier:

@@ -16,9 +16,9 @@ from workbench.engine.runtime.threads import share
 from workbench.engine.sweep.merging import UNHASHED_BUCKETS, Arcs, gather, scatter, shape_of
 from workbench.engine.sweep.small_levels import stepper
 from workbench.engine.sweep.specification import FAILS, Specification, States, lone_branches
-from workbench.model.budget import Budget, format_bytes
 from workbench.model.errors import OutOfMemory
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget, format_bytes
 
 _BUCKET_WORDS = 1 << 13  # with its table, a bucket fits the second-level cache
 _MOST_BUCKETS = 1 << 11

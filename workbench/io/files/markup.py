@@ -9,8 +9,8 @@ from typing import Any
 from xml.parsers import expat
 
 from workbench.io import limits
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
+from workbench.model.running.budget import Budget
 
 BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _CHUNK = 1 << 12

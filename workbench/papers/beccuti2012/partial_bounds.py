@@ -11,11 +11,11 @@ import math
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.probability import is_number, require_probability
 from workbench.model.problem import Problem
-from workbench.model.step import Step
+from workbench.model.results.step import Step
+from workbench.model.running.budget import Budget
 from workbench.papers.beccuti2012.paths_and_cuts import terminal_pair
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.likeliest_cuts import Cuts

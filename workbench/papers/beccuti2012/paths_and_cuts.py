@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.rauzy1993 import Families
 from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.papers.toolkit.component_digraph import Digraph, digraph, reachable

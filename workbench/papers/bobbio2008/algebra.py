@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 
 _STEPS_BETWEEN_POLLS = 1024
 

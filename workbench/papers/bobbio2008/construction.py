@@ -18,8 +18,8 @@ import numpy as np
 from workbench.engine.diagrams.building import DecisionDiagram
 from workbench.engine.service.question import UNMET, Algebraic, Question, part_of
 from workbench.engine.service.variables import variables_of
-from workbench.model.budget import Budget
 from workbench.model.problem import Ints
+from workbench.model.running.budget import Budget
 from workbench.papers.beccuti2012.paths_and_cuts import MincutSearch, minpath_search
 from workbench.papers.bobbio2008.algebra import Algebra
 from workbench.papers.toolkit.component_digraph import digraph

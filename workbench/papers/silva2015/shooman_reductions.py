@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.model.budget import Budget
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.precise_probability import FAILS, WORKS, Odds, component_odds
 
 

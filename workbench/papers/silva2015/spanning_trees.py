@@ -10,8 +10,8 @@ from itertools import combinations
 
 from networkx.utils import UnionFind
 
-from workbench.model.budget import Budget
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.precise_probability import component_odds, members
 
 

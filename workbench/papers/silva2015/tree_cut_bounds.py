@@ -11,11 +11,11 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice, require_count
 from workbench.model.probability import require_probability
 from workbench.model.problem import Problem
-from workbench.model.step import Step
+from workbench.model.results.step import Step
+from workbench.model.running.budget import Budget
 from workbench.papers.silva2015.shooman_reductions import Reduced, graph_reduction
 from workbench.papers.silva2015.spanning_trees import SpanningTrees
 from workbench.papers.toolkit.bdd.manager import Diagrams

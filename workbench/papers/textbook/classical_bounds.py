@@ -9,10 +9,10 @@ from functools import reduce
 from itertools import combinations
 from operator import or_
 
-from workbench.model.budget import Budget
 from workbench.model.errors import require_choice, require_count
 from workbench.model.problem import Problem
-from workbench.model.step import Step
+from workbench.model.results.step import Step
+from workbench.model.running.budget import Budget
 from workbench.papers.textbook.from_minimal_sets import KINDS, list_minimal_sets
 from workbench.papers.toolkit.precise_probability import (
     FAILS,

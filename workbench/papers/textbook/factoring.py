@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import copy
 
-from workbench.model.budget import Budget
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.component_digraph import digraph
 from workbench.papers.toolkit.precise_probability import (
     FAILS,

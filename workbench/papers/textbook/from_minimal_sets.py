@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError, require_choice
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 from workbench.papers import kuo2007, rauzy1993
 from workbench.papers.toolkit.bdd.manager import Diagrams
 from workbench.papers.toolkit.disjoint_products import ALGORITHMS, disjoint_products

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.precise_probability import members
 
 ALGORITHMS = ("kdh88", "abraham")

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from workbench.engine.graphs.flows import INNER, SINK, FlowGraph
 from workbench.engine.graphs.ranked_cuts import Ranking, in_units
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.component_digraph import Arc, Digraph, reachable
 from workbench.papers.toolkit.precise_probability import Odds, mask_of, members
 

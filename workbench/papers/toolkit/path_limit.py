@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import random
 
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.component_digraph import Digraph
 
 _MOST_STEPS = 10**9

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from workbench.model.problem import Problem
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
 
 
 class Odds(NamedTuple):

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.manager import Diagrams, Evaluator
 from workbench.papers.toolkit.disjoint_products import contribution
 from workbench.papers.toolkit.precise_probability import FAILS, WORKS, ExactMeasure, Odds, members

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 
-from workbench.model.budget import Budget
 from workbench.model.errors import require_choice
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 ORDERS = ("bfs", "dfs", "engine")
 

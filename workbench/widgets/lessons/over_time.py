@@ -14,7 +14,7 @@ from scipy import integrate, special, stats
 import workbench as wb
 from workbench.course import experiments, networks
 from workbench.model.amounts import HOURS_A_YEAR
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
 from workbench.widgets.lessons.panel import Panel, button, dropdown, row, slider
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 import workbench as wb
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
 from workbench.widgets.lessons.panel import Panel, dropdown, row, slider
 

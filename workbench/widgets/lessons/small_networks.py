@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 import workbench as wb
 from workbench.course import networks, pictures, states, terms
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.plots import style
 from workbench.widgets.lessons.panel import Panel, SteppedPanel, dropdown, row, slider
 

@@ -12,7 +12,7 @@ import workbench as wb
 from workbench.course import networks
 from workbench.model.errors import InputError
 from workbench.model.probability import is_number
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.papers.beccuti2012.paths_and_cuts import set_diagram
 from workbench.papers.bobbio2008.algebra import Algebra
 from workbench.papers.bobbio2008.construction import least_sum

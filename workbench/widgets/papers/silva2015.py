@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 import workbench as wb
 from workbench.model.network import Network
-from workbench.model.step import Interval, Step
+from workbench.model.results.step import Interval, Step
 from workbench.papers.silva2015.shooman_reductions import graph_reduction
 from workbench.papers.silva2015.tree_cut_bounds import VARIANTS, tighten
 from workbench.papers.toolkit.bdd.manager import Diagrams

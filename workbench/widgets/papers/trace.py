@@ -15,16 +15,16 @@ from matplotlib.axes import Axes
 from workbench.analysis.common.variable_order import resolve_order
 from workbench.course import networks
 from workbench.io.catalog import load
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, WorkbenchError
 from workbench.model.network import Network, require_graph
 from workbench.model.problem import Problem
+from workbench.model.results.text import format_probability
 from workbench.model.risk import carries_groups
-from workbench.model.text import format_probability
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.manager import Diagrams, Evaluator, Function
 from workbench.papers.toolkit.precise_probability import Odds, component_odds
 from workbench.plots import style
-from workbench.plots.network import plot_network
+from workbench.plots.maps.network import plot_network
 from workbench.reproduce.drawing import BRIDGE_ORDER
 from workbench.widgets.lessons.panel import SteppedPanel, dropdown, row
 from workbench.widgets.papers.fields import Ends, box

@@ -9,7 +9,7 @@ from workbench.answers.probabilities import DERIVATIONS
 from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number
-from workbench.model.text import format_probability
+from workbench.model.results.text import format_probability
 from workbench.projects import editing, typed
 from workbench.projects.edits import group_names
 from workbench.projects.variant import Variant

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 from workbench.answers import figures, maps
 from workbench.answers.question import Question
 from workbench.plots import style
-from workbench.plots.names import shortened
+from workbench.plots.maps.names import shortened
 from workbench.widgets.parts.panel import Panel, Shown
 from workbench.widgets.session import Session
 from workbench.widgets.stills import Stills

@@ -20,9 +20,9 @@ from workbench.engine.bounding.bracket import Bracket, one_of
 from workbench.engine.bounding.proven_cuts import Cuts
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
 from workbench.engine.graphs.arc_network import Digraph
-from workbench.model.budget import Budget
 from workbench.model.failures import Group
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 WORSE, BETTER = 0, 1
 # A root's round-off grows with its logarithm, and it must not come out too small.

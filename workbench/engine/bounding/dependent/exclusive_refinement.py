@@ -12,8 +12,8 @@ from workbench.engine.bounding.bracket import Bracket, one_of
 from workbench.engine.bounding.dependent.group_refinement import GroupRefinement
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
 from workbench.engine.reduction.cases import Cases
-from workbench.model.budget import Budget
 from workbench.model.failures import FailureModel
+from workbench.model.running.budget import Budget
 
 
 def refinement_of(

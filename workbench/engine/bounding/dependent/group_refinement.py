@@ -18,10 +18,10 @@ from workbench.engine.bounding.dependent.couplings import CoupledCases, weakened
 from workbench.engine.bounding.refinement import FIRST_EFFORT, Refinement
 from workbench.engine.exact.dependence import solve_model
 from workbench.engine.reduction.reductions import CERTAIN, Chance, in_series
-from workbench.model.budget import Budget
 from workbench.model.errors import OutOfMemory, OutOfTime
 from workbench.model.failures import FailureModel, Group
 from workbench.model.problem import Problem
+from workbench.model.running.budget import Budget
 
 _FEW_GROUPS = 3
 _FIRST_SWEEP_SECONDS = 0.3

@@ -15,8 +15,8 @@ from typing import Any
 import dd.autoref
 import dd.bdd
 
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError, require_choice
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.cudd_controls import Controls
 
 try:

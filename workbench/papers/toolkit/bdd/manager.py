@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from types import TracebackType
 from typing import Any, TypeAlias
 
-from workbench.model.budget import Budget
+from workbench.model.running.budget import Budget
 from workbench.papers.toolkit.bdd.backend import Overflow, open_backend
 from workbench.papers.toolkit.bdd.interrupts import interrupts_outside_finalizers
 from workbench.papers.toolkit.precise_probability import Odds, Solution

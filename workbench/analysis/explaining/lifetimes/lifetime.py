@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
-from workbench.analysis.explaining.ageing import Ageing
+from workbench.analysis.explaining.lifetimes.ageing import Ageing
+from workbench.analysis.explaining.lifetimes.quadrature import area
 from workbench.analysis.explaining.probability_sets import outcome_columns
-from workbench.analysis.explaining.quadrature import area
 from workbench.analysis.explaining.structure import Structure
-from workbench.model.budget import Budget
 from workbench.model.errors import InputError
 from workbench.model.network import Network, Terminals
 from workbench.model.problem import Floats
-from workbench.model.result import Result
+from workbench.model.results.result import Result
+from workbench.model.results.text import html_summary
 from workbench.model.risk import RiskGroups
-from workbench.model.text import html_summary
+from workbench.model.running.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -24,9 +24,9 @@ from workbench.model.probability import is_number
 from workbench.model.problem import Floats
 from workbench.model.selection import components_named, components_of
 from workbench.plots import style
-from workbench.plots.layout import aspect, coordinates, positions
-from workbench.plots.measures import Measure, decades, mark_decades, shown_as
-from workbench.plots.names import Name, Names, shortened
+from workbench.plots.maps.layout import aspect, coordinates, positions
+from workbench.plots.maps.measures import Measure, decades, mark_decades, shown_as
+from workbench.plots.maps.names import Name, Names, shortened
 from workbench.plots.service import annotate
 
 __all__ = ["plot_network", "positions"]

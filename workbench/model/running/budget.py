@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from workbench.model.compile_time import compile_seconds
 from workbench.model.errors import Cancelled, InputError, OutOfMemory, OutOfTime
-from workbench.model.machine import free_memory, resident_memory
-from workbench.model.progress import Bar, open_bar
+from workbench.model.running.compile_time import compile_seconds
+from workbench.model.running.machine import free_memory, resident_memory
+from workbench.model.running.progress import Bar, open_bar
 
 EXACT_ADVICE = "Use wb.bounds for guaranteed bounds, or wb.estimate for a Monte Carlo estimate."
 

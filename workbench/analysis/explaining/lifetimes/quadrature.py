@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.model.budget import Budget
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 _TOLERANCE = 1e-10
 _INTERVALS = 16

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.explaining.survival import ALL_TIMES, Survival, span_of
-from workbench.model.budget import Budget
+from workbench.analysis.explaining.lifetimes.survival import ALL_TIMES, Survival, span_of
 from workbench.model.components import Components
 from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number
 from workbench.model.problem import Floats
+from workbench.model.running.budget import Budget
 
 _RATES = 1e-250, 1e250  # these stay well within all times
 

@@ -1,0 +1,1 @@
+"""The life of a network whose components are not repaired."""

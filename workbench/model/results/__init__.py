@@ -1,0 +1,1 @@
+"""What results share: plain data, intervals, and numbers as text."""
