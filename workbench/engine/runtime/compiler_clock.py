@@ -1,4 +1,4 @@
-"""Follow Numba's compiler: run the clock of `model.running.compile_time`, and tell panels of its work."""
+"""Follow Numba's compiler: run the clock of `compile_time`, and tell panels of its work."""
 
 from __future__ import annotations
 
