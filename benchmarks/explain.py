@@ -1,4 +1,4 @@
-"""Counting minimal sets, importance, many evaluations and drawing, each beside its target.
+"""Counting minimal sets, importance, many evaluations and drawing.
 
 Run it as `python benchmarks/explain.py`. Times are the best of several runs, kernels compiled.
 """
@@ -36,22 +36,22 @@ def graphillion_count(G, terminals):
 
 
 def counting():
-    columns = "Minpaths", "Ours (s)", "With histogram (s)", "Target (s)", "Graphillion (s)"
+    columns = "Minpaths", "Ours (s)", "With histogram (s)", "Graphillion (s)"
     table("Counting minpaths", "Network", *columns, "Graphillion / ours")
     cases = [
-        ("germany50", *GERMANY, "about 1"),
-        ("germany50, spanning trees", GERMANY[0], None, ""),
-        ("3×12 grid", *grid(3, 12), ""),
-        ("2×100 ladder", *grid(2, 100), ""),
-        ("10×10 grid", *grid(10, 10), ""),
+        ("germany50", *GERMANY),
+        ("germany50, spanning trees", GERMANY[0], None),
+        ("3×12 grid", *grid(3, 12)),
+        ("2×100 ladder", *grid(2, 100)),
+        ("10×10 grid", *grid(10, 10)),
     ]
-    for name, G, terminals, target in cases:
+    for name, G, terminals in cases:
         seconds, paths = best_of(lambda G=G, terminals=terminals: wb.minpaths(G, terminals), 2)
         more, histogram = best_of(paths.histogram, 1)
         theirs, count = graphillion_count(G, terminals)
         assert paths.count == sum(histogram) == count
         shown = f"{count:,}" if count < 10**12 else f"{count:.4e}"
-        row(name, shown, seconds, seconds + more, target, theirs, theirs / seconds)
+        row(name, shown, seconds, seconds + more, theirs, theirs / seconds)
 
 
 def cuts():
@@ -69,7 +69,7 @@ def importance():
     chances = 0.1, 0.01, 1e-3, 1e-6, 1e-12
     title = "The whole importance table, in evaluations of the diagram"
     columns = [f"q = {q:g}" for q in chances]
-    table(title, "Network", "Diagram nodes", "One evaluation (ms)", *columns, "Target")
+    table(title, "Network", "Diagram nodes", "One evaluation (ms)", *columns)
     cases = [
         ("germany50", *GERMANY, False),
         ("10×10 grid", *grid(10, 10), False),
@@ -82,7 +82,7 @@ def importance():
             given = {"q": q, "node_q": q * nodes}
             once, _ = best_of(lambda d=d, given=given: d.reliability(**given), 5)
             ratios.append(best_of(lambda d=d, given=given: d.importance(**given))[0] / once)
-        row(name, f"{d.size:,}", 1e3 * once, *ratios, "5")
+        row(name, f"{d.size:,}", 1e3 * once, *ratios)
 
 
 def batches():
@@ -97,7 +97,7 @@ def batches():
 
 
 def drawing():
-    table("Clearing, plotting and rendering germany50", "With", "Seconds", "Target (s)")
+    table("Clearing, plotting and rendering germany50", "With", "Seconds")
     canvas = FigureCanvasAgg(Figure((6, 7), layout="constrained"))
     ax = canvas.figure.add_subplot()
 
@@ -107,8 +107,8 @@ def drawing():
         canvas.draw()
 
     path, weak = next(iter(wb.minpaths(*GERMANY))), wb.importance(*GERMANY, p=0.99)
-    row("a path", best_of(lambda: redraw(highlight=path), 5)[0], "under 0.1")
-    row("importance", best_of(lambda: redraw(importance=weak), 5)[0], "under 0.1")
+    row("a path", best_of(lambda: redraw(highlight=path), 5)[0])
+    row("importance", best_of(lambda: redraw(importance=weak), 5)[0])
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ def change(new: Fact, old: Fact | None, inexact: bool = False) -> Change:
     if old is None:
         return Change("")
     if new.value is None or old.value is None or inexact:
-        return Change("no change" if new.text == old.text else f"was {old.text}", "", old.text)
+        return Change("no change" if new.text == old.text else f"pinned: {old.text}", "", old.text)
     first, second = old.value, new.value
     if new.rest is not None and old.rest is not None and min(first, second) > 0.5:
         first, second = -old.rest, -new.rest
@@ -65,7 +65,7 @@ def change(new: Fact, old: Fact | None, inexact: bool = False) -> Change:
     except OverflowError:  # counts can outgrow floats
         size = math.inf
     if not math.isfinite(size):
-        return Change(f"was {old.text}", verdict, old.text)
+        return Change(f"pinned: {old.text}", verdict, old.text)
     return Change(f"{'+' if gain > 0 else '−'}{(new.spell or number)(size)}", verdict, old.text)
 
 
