@@ -122,15 +122,11 @@ def test_an_interrupt_leaves_the_engine_usable():
             raise_once.clear()
 
     raise_once = [on_progress]
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with (
-            supervised(threading.Event(), lambda *args: [f(*args) for f in list(raise_once)]),
-            pytest.raises(KeyboardInterrupt),
-        ):
-            wb.reliability(wb.grid_network(13), [(0, 0), (12, 12)], p=0.9)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with (
+        supervised(threading.Event(), lambda *args: [f(*args) for f in list(raise_once)]),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        wb.reliability(wb.grid_network(13), [(0, 0), (12, 12)], p=0.9)
     result = wb.reliability(wb.grid_network(10), p=0.9)
     assert result.reliability == pytest.approx(0.914321046795, abs=1e-12)
 

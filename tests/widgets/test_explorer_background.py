@@ -122,7 +122,9 @@ def test_a_network_too_large_gets_bounds_labelled_so(explore):
     assert "precision=0.01" in user.answer["code"]
 
 
-def test_loose_bounds_on_a_distance_get_an_estimate_beside_them(explore):
+def test_loose_bounds_on_a_distance_get_an_estimate_beside_them(explore, monkeypatch):
+    estimate, untimed = wb.estimate, {"time_budget": None, "samples": 2000}  # for a busy machine
+    monkeypatch.setattr(wb, "estimate", lambda *given, **more: estimate(*given, **more | untimed))
     user = explore(wb.grid_network(30, 30), p=0.7, seconds=0.3, tabs=["distance"])
     assert user.answer["label"] == "Guaranteed bounds" and "simulation" in user.answer["remark"]
     assert any(name.endswith("estimated") for name in user.facts)

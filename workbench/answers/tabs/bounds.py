@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 import workbench as wb
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.common.reliability_result import Reliability
-from workbench.answers.answer import Answer, Fact, duration, rounded, sentences
+from workbench.answers.answer import Answer, Fact, duration, plain_words, rounded, sentences
 from workbench.answers.figures import entitle
 from workbench.answers.question import Question
 from workbench.answers.tab import Option, Tab
@@ -100,8 +100,9 @@ def with_estimate(
     options["time_budget"] = max(round(_SHARE_FOR_AN_ESTIMATE * question.time_budget, 3), 1.0)
     try:
         found = task.patiently(lambda: wb.estimate(G, terminals, **options))
-    except WorkbenchError:
-        return answer
+    except WorkbenchError as error:
+        why = f"There is no estimate either. {plain_words(error)}"
+        return replace(answer, remark=sentences(answer.remark, why))
     # The smaller of the two has the digits.
     small = found.reliability < found.unreliability
     value = found.reliability if small else found.unreliability
