@@ -56,8 +56,8 @@ def _wide() -> None:
 
 def _large_trees() -> None:
     with only("tree"):
-        wb.reliability(wb.grid_network(7), p=0.9, node_p=0.9)
-        wb.importance(wb.grid_network(7), p=0.9, node_p=0.9)
+        wb.reliability(wb.grid_network(11), p=0.9)
+        wb.prepare(wb.grid_network(10)).curve([0.5, 0.9])
     wb.supply(wb.load("water"), method="simulation", samples=1000)
 
 
@@ -65,7 +65,7 @@ def _wide_service() -> None:
     G, corners = wb.grid_network(12), [(0, 0), (11, 11)]
     wb.distance_bounds(G, corners[0], corners[1], threshold=26, weight=1, p=0.99, gap=0.01)
     wb.estimate(G, corners, p=0.9, max_distance=26, weight=1, samples=1000)
-    wb.importance(wb.grid_network(4), p=0.9, method="estimate", time_budget=1)
+    wb.importance(wb.grid_network(4), p=0.9, method="estimate")
 
 
 WARM_UPS: dict[str, Callable[[], None]] = {

@@ -14,7 +14,7 @@ import time
 from workbench.model.running.machine import usable_cores
 
 _MOST_LANES = 4
-_NICENESS = 10
+_NICENESS = 19
 
 
 def start_lanes(quiet: bool) -> list[subprocess.Popen[bytes]]:
