@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.engine.exact import solving
 from workbench.engine.exact.solving import connectivity, unreduced
 from workbench.engine.problems import partitions
 from workbench.engine.sweep import levels
@@ -154,3 +155,16 @@ def test_every_form_of_the_sweep_meets_the_same_states(seed, monkeypatch):
     assert outcome() == plain
     monkeypatch.setattr(partitions, "_NARROW_SLOTS", 0)
     assert outcome() == pytest.approx(plain, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_narrow_network_needs_no_reductions(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    G = nx.MultiGraph(nx.random_labeled_tree(9, seed=seed))
+    G.add_edges_from(rng.integers(0, 9 + (seed % 7 == 0), (4, 2)).tolist())
+    terminals = rng.permutation(list(G))[: rng.choice([1, 2, 3, 10])].tolist()
+    p = {link: rng.choice([0, 0.3, 0.9, 0.9, 0.99, 1]) for link in G.edges}
+    given = {"p": p, "node_p": {node: rng.choice([1, 0.8]) if seed % 2 else 1 for node in G}}
+    expected = wb.reliability(G, terminals, **given, method="enumerate").reliability
+    monkeypatch.setattr(solving, "_MANY_LINKS", 0)
+    assert wb.reliability(G, terminals, **given).reliability == pytest.approx(expected, rel=1e-12)

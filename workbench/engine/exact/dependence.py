@@ -41,6 +41,8 @@ VALUES_AT_ONCE = 1 << 20
 
 def solve_model(model: FailureModel, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
+    if not model.members:
+        return solve(model.problem, budget)
     if model.exclusive and len(cases := Cases(model)) > _FEW_EXCLUSIVE_CASES:
         with suppress(OutOfMemory):
             return _all_cases_at_once(model, cases, budget)

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.engine.diagrams.building import FALSE, TRUE, DecisionDiagram
 from workbench.engine.exact.plans import QUICK_SEARCH, Branching, Line, Planner
 from workbench.engine.exact.trimming import BELOW_ROUND_OFF, is_worth_trimming, trim
-from workbench.engine.planning.ordering import order_links, with_nodes
+from workbench.engine.planning.ordering import OrderSearch, order_links, with_nodes
 from workbench.engine.problems.partitions import Partitions
 from workbench.engine.problems.reachability import Reachability
 from workbench.engine.reduction.blocks import relevant_links
@@ -19,6 +19,7 @@ from workbench.model.running.budget import Budget
 
 # Building and reducing a diagram costs several sweeps, so its order is worth a longer search.
 DIAGRAM_EFFORT = 4.0
+_MANY_LINKS, _NARROW = 100_000, 5
 
 
 def connectivity(problem: Problem, links: Ints, budget: Budget) -> Specification:
@@ -29,6 +30,8 @@ def connectivity(problem: Problem, links: Ints, budget: Budget) -> Specification
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
     """The reliability and the unreliability."""
+    if (order := _long_and_narrow(problem, budget)) is not None:
+        return _swept(connectivity(problem, order, budget), problem, budget)
     reduction = reduce_problem(problem, budget)
     chance, size, peak_size = reduction.factor, 0, 0
     for planner, quick in planners(reduction.pieces, budget, QUICK_SEARCH):
@@ -40,6 +43,21 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
         chance = in_series(chance, (outcome.reliability, outcome.unreliability))
         size, peak_size = size + outcome.size, max(peak_size, outcome.peak_size)
     return Outcome(*settled(*chance), size, peak_size)
+
+
+def _long_and_narrow(problem: Problem, budget: Budget) -> Ints | None:
+    """An order of all the links, if sweeping them takes less time than reducing them would."""
+    tails, heads, count = problem.tails, problem.heads, problem.node_count
+    plain = not problem.directed and len(problem.terminals) > 1
+    if len(tails) < _MANY_LINKS or not plain or (tails == heads).any():
+        return None
+    from scipy import sparse
+
+    links = sparse.coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
+    if sparse.csgraph.connected_components(links, directed=False)[0] > 1:
+        return None
+    order = OrderSearch(problem, np.arange(len(tails))).improve(budget, 1.0, 0.0)
+    return order.links if order.width <= _NARROW else None
 
 
 def planners(
@@ -97,5 +115,9 @@ def solve_in_order(problem: Problem, order: Ints, budget: Budget) -> Outcome:
     specification = unreduced(problem, budget, order)
     if specification is None:
         return solve(problem, budget)
+    return _swept(specification, problem, budget)
+
+
+def _swept(specification: Specification, problem: Problem, budget: Budget) -> Outcome:
     outcome = sweep(specification, problem.up, problem.down, budget)
     return Outcome(*settled(*outcome[:2]), *outcome[2:])
