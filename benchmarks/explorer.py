@@ -103,6 +103,15 @@ WATCH = """root => new Promise(done => {
 })"""
 
 
+FIRST_OUTPUT = """() => {
+    const started = performance.now();
+    setInterval(() => {
+        if (document.querySelector(".jp-OutputArea-output table"))
+            window.firstOutput ??= performance.now() - started;
+    }, 20);
+}"""
+
+
 def cold():
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     from browser.explorer_driver import Explorer
@@ -114,6 +123,7 @@ def cold():
     def read(page):
         times.append(time.perf_counter())
         page.wait_for_timeout(15_000)
+        page.evaluate(FIRST_OUTPUT)
         times.append(time.perf_counter())
 
     with (
@@ -126,7 +136,9 @@ def cold():
         explorer = Explorer(page)
         explorer.expect_title("Hamburg")
         table("A first visit, after 15 s of reading", "From Run All to", "Seconds")
-        row("the explorer's first answer", time.perf_counter() - started)
+        ready = time.perf_counter() - started
+        row("the first cell's answer", page.evaluate("window.firstOutput") / 1000)
+        row("all cells run, and the explorer's first answer", ready)
         page.wait_for_timeout(max(60 - (time.perf_counter() - opened), 0) * 1000)
         table("From a minute after the notebook opened", "Tab", "At (s)", "Compiling (s)")
         for group, tabs in GROUPS.items():

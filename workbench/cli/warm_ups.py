@@ -31,6 +31,14 @@ def _tabs(*names: str) -> None:
         TABS[name].answer(Task(), question)
 
 
+def _explaining() -> None:
+    _tabs("reliability", "weak_points", "paths", "diagram")
+    # Only larger diagrams outgrow their tables, or need more digits than a float has.
+    G, pair = wb.load("sndlib/germany50"), ["Hamburg", "Muenchen"]
+    wb.minpaths(G, pair)
+    wb.importance(G, pair, q=1e-6)
+
+
 def _trees() -> None:
     _tabs("supply", "outages", "frequency", "hazards")
     with only("tree"):
@@ -71,7 +79,7 @@ def _wide_service() -> None:
 WARM_UPS: dict[str, Callable[[], None]] = {
     "Plans": partial(_exact, order=False),
     "The sweep": partial(_exact, order=True),
-    "Weak points, paths and cuts": partial(_tabs, "reliability", "weak_points", "paths", "diagram"),
+    "Weak points, paths and cuts": _explaining,
     "Supply and branching networks": _trees,
     "Distance and flow": partial(_tabs, "distance", "flow"),
     "Directed networks, attacks and estimates": _others,

@@ -105,6 +105,9 @@ class FailureModel:
         """
         terminals, sources, sinks = self.ends
         tails, heads, count = self.tails, self.heads, self.node_count
+        if not len(sources) and not len(sinks):
+            up, down = self.up[: self.first_group], self.down[: self.first_group]
+            return Problem(count, tails, heads, self.directed, terminals, up.copy(), down.copy())
         if len(sources):
             tails, heads = np.r_[tails, np.full_like(sources, count)], np.r_[heads, sources]
             terminals, count = np.r_[count, terminals], count + 1

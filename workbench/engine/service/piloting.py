@@ -23,7 +23,7 @@ from workbench.model.problem import Ints
 from workbench.model.running.budget import Budget
 
 # A diagram within these costs less than the walks would.
-_BYTES_WITHOUT_PILOT, _BYTES_PER_LINK = 2e7, 1e5
+_BYTES_WITHOUT_PILOT, _BYTES_PER_LINK = {"distance": 8e7, "flow": 2e7}, 1e5
 _MOST_SLOTS = {"distance": 16, "flow": 10}  # past these, even a specification is slow to make
 _WALKS, _SHARE_UP = 2048, 0.7
 
@@ -34,7 +34,7 @@ def piloted_diagram(question: Question, links: Ints, budget: Budget) -> Algebrai
     if widest > _MOST_SLOTS[question.kind]:
         return algebraic_diagram(question, links, budget)
     with suppress(OutOfMemory):
-        small = max(_BYTES_WITHOUT_PILOT, _BYTES_PER_LINK * len(links))
+        small = max(_BYTES_WITHOUT_PILOT[question.kind], _BYTES_PER_LINK * len(links))
         return algebraic_diagram(question, links, budget.part(memory=small))
     best, least = links, math.inf
     for order in _candidates(question, links, budget):
