@@ -21,7 +21,7 @@ lint: .venv/has-lint
 # Any warning is an error. The site is build/site/index.html.
 docs: .venv/has-docs
 	rm -rf docs/api
-	$(BIN)/sphinx-build --quiet --fail-on-warning --jobs auto --conf-dir docs/site \
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site \
 		--doctree-dir build/doctrees $(ARGS) . build/site
 
 bench: .venv/has-bench

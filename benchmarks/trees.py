@@ -6,6 +6,7 @@ Times include planning. "Whole" plans leave out no pair, so their times hold for
 folder WORKBENCH_TEST_NETWORKS.
 """
 
+import itertools
 import multiprocessing
 import os
 import re
@@ -18,9 +19,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import peers
 from catalogue import distant_pair
 from harness import best_of, row, table
+from scipy.spatial import Delaunay, KDTree
 
 import workbench as wb
 from workbench.engine.exact.plans import only
@@ -149,6 +152,24 @@ def gabriel():
             row(name, question, *map(shown, runs))
 
 
+def random_gabriel(count):
+    """Points in a square, linked where no other lies in the circle that has them as a diameter."""
+    points = np.random.default_rng(0).random((count, 2))
+    corners = Delaunay(points).simplices
+    ends = np.vstack([corners[:, [0, 1]], corners[:, [1, 2]], corners[:, [2, 0]]])
+    nearest = KDTree(points).query(points[ends].mean(axis=1))[1]
+    return nx.Graph(ends[(nearest[:, None] == ends).any(axis=1)].tolist())
+
+
+def limit():
+    table(f"Gabriel graphs until one is refused, {SECONDS} s allowed", "Nodes", "All-terminal (s)")
+    for count in itertools.count():
+        G = random_gabriel(500 * 2**count)
+        row(len(G), shown(run := solve(G)))
+        if not run:
+            break
+
+
 def explaining():
     columns = "Forecast", "Importance (s)", "Prepare (s)", "One evaluation (s)", "Each of 64 (s)"
     table("All-terminal", "Network", *columns)
@@ -183,7 +204,7 @@ def western():
 
 
 if __name__ == "__main__":
-    parts = (infrastructure, ring_trees, gabriel, explaining, pairs, western)
+    parts = (infrastructure, ring_trees, gabriel, limit, explaining, pairs, western)
     by_name = {part.__name__: part for part in parts}
     get_ready()
     for name in sys.argv[1:] or by_name:
