@@ -58,6 +58,8 @@ class Groups(Components):
 
     def probabilities(self) -> tuple[Floats, Floats]:
         """The chances of being spared and struck."""
+        if not self.stated:
+            return np.empty(0), np.empty(0)
         chances = [group._chance() for group in self.stated]
         if None in chances:
             raise InputError(

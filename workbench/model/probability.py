@@ -25,6 +25,8 @@ ROUND_OFF = 4e-16
 # The same, after both were saved with twelve digits or so.
 _ROUND_OFF_IN_FILES = 1e-12
 
+_OF_FAILURE = frozenset(("p", "q", "mtbf"))
+
 
 def is_number(value: object) -> bool:
     return type(value) is float or isinstance(value, numbers.Real | Decimal)
@@ -78,6 +80,8 @@ def resolve(
         down, up = _given(components, f"{prefix}q", q, perfect=0.0)
         return up, down
     if p is None:
+        if prefix and not any(map(_OF_FAILURE.intersection, components.attributes)):
+            return np.ones(len(components)), np.zeros(len(components))
         return _stored(components, advice)
     up, down = _given(components, f"{prefix}p", p, perfect=1.0)
     if isinstance(p, str) and p == "p":

@@ -4,7 +4,6 @@ and splitting at cut nodes. No step subtracts, so the smallest probabilities kee
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from itertools import chain
 
 import numpy as np
 
@@ -206,19 +205,19 @@ class _Piece:
         return True
 
     def problem(self) -> Problem:
-        nodes, rows = list(self.links), self.links.values()
-        number = np.empty(len(self.nodes), dtype=np.int64)
-        number[nodes] = range(len(nodes))
-        tails = np.repeat(nodes, list(map(len, rows)))
-        heads = np.fromiter(chain.from_iterable(rows), np.int64, len(tails))
-        chances = chain(*map(dict.values, rows), map(self.nodes.__getitem__, nodes))
-        up, down = np.fromiter(chain.from_iterable(chances), np.float64).reshape(-1, 2).T
-        links = up[: len(tails)] > 0 if self.directed else tails < heads
-        kept = np.append(links, np.ones(len(nodes), np.bool_))
-        terminals = number[[self.source, *self.terminals - {self.source}]]
+        number = {node: i for i, node in enumerate(self.links)}
+        links = [
+            (number[u], number[v], *chance)
+            for u, others in self.links.items()
+            for v, chance in others.items()
+            if (chance[0] if self.directed else u < v)
+        ]
+        tails, heads, up, down = zip(*links, strict=True)
+        node_up, node_down = zip(*[self.nodes[node] for node in number], strict=True)
+        terminals = [number[node] for node in (self.source, *self.terminals - {self.source})]
         return Problem(
-            len(nodes), number[tails[links]], number[heads[links]], self.directed, terminals,
-            up[kept], down[kept],
+            len(number), np.array(tails), np.array(heads), self.directed, np.array(terminals),
+            np.array(up + node_up), np.array(down + node_down),
         )  # fmt: skip
 
 

@@ -52,7 +52,8 @@ class Sweep:
         self.budget = budget
         self.level = self.size = self.peak_size = self.held = 0
         self._forecasts = forecast
-        self._lone = lone_branches(specification)
+        self._lone_array = lone_branches(specification)
+        self._lone = self._lone_array.tolist()
         self._failed: list[float] = []
         self._worked: list[float] = []
         self._records = np.empty(0, dtype=np.uint64)
@@ -92,7 +93,7 @@ class Sweep:
         states[: self.count] = known.ravel()
         tally = np.empty((3, len(chances)))
         done, count = stepper(expand)(
-            context, self.level, self._lone, chances, states, weights, self.count, tally
+            context, self.level, self._lone_array, chances, states, weights, self.count, tally
         )
         self._failed += tally[0, :done].tolist()
         self._worked += tally[1, :done].tolist()
@@ -249,12 +250,13 @@ def sweep(specification: Specification, up: Floats, down: Floats, budget: Budget
     """Push probability through every level. `up` and `down` are indexed by component."""
     levels = Sweep(specification, budget)
     variables = specification.variables
-    chances = np.column_stack((up[variables], down[variables]))
-    hurries = len(variables) >= _LONG_CHAIN and hasattr(specification, "compiled")
-    while levels.count and levels.level < len(variables):
+    ups, downs = up[variables].tolist(), down[variables].tolist()
+    hurries = len(ups) >= _LONG_CHAIN and hasattr(specification, "compiled")
+    while levels.count and (level := levels.level) < len(ups):
         if hurries and levels.count <= _SMALL_LEVEL:
             budget.check()
-            levels.hurry(chances[levels.level : levels.level + _LONG_CHAIN])
+            ahead = variables[level : level + _LONG_CHAIN]
+            levels.hurry(np.column_stack((up[ahead], down[ahead])))
         else:
-            levels.advance(*chances[levels.level].tolist())
+            levels.advance(ups[level], downs[level])
     return Outcome(levels.worked, levels.failed, levels.size, levels.peak_size)
