@@ -69,17 +69,17 @@ def useful_arcs(
     last_stop = sinks[0] if len(sinks) == 1 else None
     allowed = [head != source and tail != last_stop for tail, head in arcs]
     usable = [arc for arc, keep in zip(arcs, allowed, strict=True) if keep]
-    ahead = _reachable(usable, [source])
+    ahead = reachable(usable, [source])
     if not ahead.issuperset(sinks):
         return None
-    behind = _reachable([(head, tail) for tail, head in usable], sinks)
+    behind = reachable([(head, tail) for tail, head in usable], sinks)
     return [
         keep and tail in ahead and head in behind
         for (tail, head), keep in zip(arcs, allowed, strict=True)
     ]
 
 
-def _reachable(arcs: list[tuple[int, int]], starts: list[int]) -> set[int]:
+def reachable(arcs: Iterable[tuple[int, int]], starts: list[int]) -> set[int]:
     heads: dict[int, list[int]] = {}
     for tail, head in arcs:
         heads.setdefault(tail, []).append(head)

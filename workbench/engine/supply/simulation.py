@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.engine.reduction.blocks import reachable
 from workbench.engine.runtime.compile import helper, kernel
 from workbench.engine.sampling.arc_sampling import RandomState, uniform
 from workbench.model.failures import FailureModel
@@ -128,14 +129,9 @@ def reached(model: FailureModel, usable: Flags) -> Flags:
     links, tails, heads = arcs_of(model)
     alive = usable[model.nodes]
     kept = usable[links] & alive[heads]
-    first, _, far = (a.tolist() for a in _listed(tails[kept], links[kept], heads[kept], len(alive)))
-    queue = model.ends.sources[alive[model.ends.sources]].tolist()
-    seen = set(queue)
-    for node in queue:
-        fresh = set(far[first[node] : first[node + 1]]) - seen
-        seen |= fresh
-        queue += fresh
-    return np.isin(np.arange(len(alive)), queue)
+    arcs = zip(tails[kept].tolist(), heads[kept].tolist(), strict=True)
+    sources = model.ends.sources[alive[model.ends.sources]].tolist()
+    return np.isin(np.arange(len(alive)), list(reachable(arcs, sources)))
 
 
 def _listed(near: Ints, links: Ints, far: Ints, count: int) -> tuple[Ints, Ints, Ints]:
