@@ -37,14 +37,14 @@ def render(
     """The figure as "png", "svg" or "pdf", or as a quicker PNG for the "screen"."""
     lines = textwrap.wrap(caveat, int(17 * width))
     output = io.BytesIO()
+    size = width, height + _CAVEAT_LINE * len(lines)
+    figure = Figure(size, _SCREEN_DPI, facecolor="white", layout="constrained")
+    canvas = FigureCanvasAgg(figure)
+    if lines:
+        figure.supxlabel(style.literal("\n".join(lines)), fontsize=7.5, color=style.INK)
+    draw(figure)  # It may compute for long, and measures no text.
+    _without_mathtext(figure)
     with _drawing:
-        size = width, height + _CAVEAT_LINE * len(lines)
-        figure = Figure(size, _SCREEN_DPI, facecolor="white", layout="constrained")
-        canvas = FigureCanvasAgg(figure)
-        if lines:
-            figure.supxlabel(style.literal("\n".join(lines)), fontsize=7.5, color=style.INK)
-        draw(figure)
-        _without_mathtext(figure)
         if kind == "screen":
             canvas.print_png(output, pil_kwargs={"compress_level": 1})
         else:
