@@ -27,6 +27,8 @@ def test_the_controls_feed_the_function_and_the_ends_follow_the_network():
     panel.controls["sink"].value = "b"
     panel.controls["p"].value = 0.5
     assert settled(panel) == "c b 0.5"
+    panel.controls["source"].value = "b"
+    assert "the same node" in settled(panel)
 
 
 def test_an_error_hides_the_old_picture_until_it_is_mended():
@@ -60,6 +62,23 @@ def test_endless_work_runs_in_the_background_and_can_be_ended(end):
         panel.controls["side"].value = 3
         assert settled(panel) == "side 3"
     assert panel.stop.disabled
+
+
+def test_a_figure_is_drawn_while_another_computes():
+    started, drawn, waits = threading.Event(), threading.Event(), []
+
+    def slow(ax, wait):
+        if wait:
+            started.set()
+            waits.append(drawn.wait(30))
+
+    panel = vary(slow, wait=False, height=1)
+    panel.controls["wait"].value = True
+    assert started.wait(60)
+    vary(slow, wait=False, height=1)
+    drawn.set()
+    settled(panel)
+    assert waits == [True]
 
 
 @pytest.mark.parametrize(

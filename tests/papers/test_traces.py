@@ -102,6 +102,16 @@ def test_silvas_trace_marks_trees_and_cuts_and_ends_at_the_true_value(undrawn, v
         else:
             tree = nx.Graph(frame.marks["highlight"])
             assert nx.is_tree(tree) and set(tree) == set(G)
+    # Only the last step may be exact: no tree is credited with what the cuts have proved.
+    low, high = panel.steps[-2].reliability
+    assert high - low > 1e-6
+
+
+def test_an_exported_trace_shows_its_last_step(undrawn, monkeypatch):
+    assert SearchSteps().position.value == 1
+    monkeypatch.setattr("workbench.widgets.papers.trace.unattended", lambda: True)
+    panel = SearchSteps()
+    assert panel.position.value == len(panel.steps) > 1
 
 
 def test_kuos_trace_reuses_subgraphs_on_the_ladder(undrawn):

@@ -13,8 +13,10 @@ from workbench.papers.toolkit.bdd.manager import Diagrams, Function
 from workbench.papers.toolkit.component_digraph import Arc, Digraph, digraph
 from workbench.papers.toolkit.path_limit import require_few_paths
 
+#: The vertices walked so far, each with the component by which the search last went on from it.
+Path = dict[int, int | None]
 #: Is told the path so far, the arc just dealt with, and the event gathered at the arc's tail.
-Watch = Callable[[list[int], Arc, Function], None]
+Watch = Callable[[Path, Arc, Function], None]
 
 
 def connectivity(bdd: Diagrams, problem: Problem) -> Function:
@@ -35,7 +37,7 @@ def bdd_gen(
     graph: Digraph,
     start: int,
     sink: int,
-    path: dict[int, None],
+    path: Path,
     watch: Watch | None = None,
 ) -> Function:
     """The event that `start` reaches `sink` without returning to a vertex of `path`."""
@@ -48,9 +50,10 @@ def bdd_gen(
         elif following in path:
             continue
         else:
+            path[start] = component
             subpath = bdd.both(bdd_gen(bdd, graph, following, sink, path, watch), bdd.up(component))
         result = bdd.either(result, subpath)
         if watch:
-            watch(list(path), Arc(component, start, following), result)
+            watch(path, Arc(component, start, following), result)
     del path[start]
     return result

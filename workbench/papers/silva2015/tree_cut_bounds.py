@@ -211,7 +211,7 @@ def tighten(
                 elif threshold and math.prod(odds[link].down for link in members(cut)) <= threshold:
                     cuts.stop = "exhausted"  # no later cut can pass the filter either
             first_cut = first_cut or cut
-        if not trees.stop:
+        if not trees.stop and cuts.stop != "exact":
             threshold = settings.beta * min(cuts.union.odds.down, trees.union.odds.up)
             tree = advance(trees, "tree", threshold)
             tested = settings.topological and trees.sequential and trees.generated > 1

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from itertools import pairwise
 
 import networkx as nx
 
 from workbench.papers.toolkit.bdd.manager import Function
 from workbench.papers.toolkit.component_digraph import Arc, digraph
-from workbench.papers.zang2000 import bdd_gen
+from workbench.papers.zang2000 import Path, bdd_gen
 from workbench.reproduce.drawing import sketch_function
 from workbench.widgets.papers.trace import Frame, Run, Trace, small_networks, told
 
@@ -27,11 +26,8 @@ class SearchSteps(Trace):
             source, sink = run.problem.terminals.tolist()
             graph = digraph(run.problem, split_nodes=False)
 
-            def watch(path: list[int], arc: Arc, gathered: Function) -> None:
-                route = set(pairwise(path))
-                arcs = [a for v in path for a in graph.leaving[v] if (a.tail, a.head) in route]
-                lit = run.labels(a.component for a in [*arcs, arc])
-                frames.append(_search_frame(run, path, arc, gathered, lit))
+            def watch(path: Path, arc: Arc, gathered: Function) -> None:
+                frames.append(_search_frame(run, path, arc, gathered))
 
             works = bdd_gen(run.bdd, graph, source, sink, {}, watch)
             if works == run.bdd.false:
@@ -41,7 +37,7 @@ class SearchSteps(Trace):
             return frames + [_sum_frame(run, works, level) for level in sorted(levels)[::-1]]
 
 
-def _search_frame(run: Run, path: list[int], arc: Arc, gathered: Function, lit: list) -> Frame:
+def _search_frame(run: Run, path: Path, arc: Arc, gathered: Function) -> Frame:
     here, there, link = run.node(arc.tail), run.node(arc.head), run.network.name(arc.component)
     if arc.head == run.problem.terminals[-1]:
         news = f"{link} reaches the sink, so {link} is joined to the event at {here} by OR."
@@ -51,6 +47,7 @@ def _search_frame(run: Run, path: list[int], arc: Arc, gathered: Function, lit: 
             f"event at {here} by OR."
         )
     text = f"The path so far is {' → '.join(map(run.node, path))}. {news}"
+    lit = run.labels(c for c in (path | {arc.tail: arc.component}).values() if c is not None)
     view = sketch_function(run.bdd, gathered, run.network).plot
     return Frame(text, {f"The ways on from {here} found so far": view}, {"highlight": lit})
 

@@ -123,6 +123,8 @@ class Varied(widgets.VBox):
             try:
                 if name == "G":
                     self._offer_ends()
+                if self._ends and {self._ends.source, self._ends.sink} <= {*self.controls.values()}:
+                    self._ends.require_two()
                 arguments = self._arguments()
             except WorkbenchError as error:
                 self._fail(error)

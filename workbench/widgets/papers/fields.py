@@ -7,6 +7,7 @@ from collections.abc import Hashable
 import ipywidgets as widgets
 import networkx as nx
 
+from workbench.model.errors import InputError
 from workbench.widgets.lessons.panel import dropdown
 
 
@@ -30,6 +31,10 @@ class Ends:
             control.index = None
             control.options = [(str(other), other) for other in G]
             control.index = None if node is None else list(G).index(node)
+
+    def require_two(self) -> None:
+        if self.source.index == self.sink.index:
+            raise InputError("The source and the sink are the same node. Choose two.")
 
 
 def _far_apart(G: nx.Graph) -> tuple[Hashable, Hashable]:

@@ -28,7 +28,7 @@ from workbench.widgets.papers.trace import Frame, Trace, told
 _MOST_TREES, _MOST_CUTS = 100, 50
 _TITLE = "The bounds on the unreliability"
 _ENDINGS = {
-    "exact": "Nothing is left to take in on one side, so the value is exact.",
+    "exact": "All the trees or all the cuts are in, so their bound is the exact value.",
     "topological": "Both sides have stopped, one or both by the topological rules.",
     "exhausted": "Both sides have stopped: no set is left that could count, or the trace has "
     f"reached its {_MOST_TREES} trees or {_MOST_CUTS} cuts.",
@@ -72,11 +72,10 @@ class SilvaSteps(Trace):
         links = [(nodes[reduced.nodes[u]], nodes[reduced.nodes[v]]) for u, v in ends]
         history = [*(step.unreliability for *_, step in tried), last.unreliability]
         plot = partial(_plot_bounds, history, wb.reliability(G, None, p).unreliability)
-        text = (
-            f"The reductions remove the {len(G) - len(small)} marked nodes, and leave "
-            f"{len(small)} nodes and {len(links)} links, with Ω = {told(reduced.omega)}."
-        )
         removed = [node for node in G if node not in small]
+        rest = f"{len(small)} nodes and {len(links)} links" if len(small) > 1 else "a single node"
+        effect = "remove what is marked" if removed else "find no node to remove"
+        text = f"The reductions {effect}, and leave {rest}, with Ω = {told(reduced.omega)}."
         frames = [Frame(text, {_TITLE: partial(plot, 0)}, {"highlight": removed})]
         for done, (kind, mask, kept, step) in enumerate(tried, start=1):
             chosen = [links[link] for link in members(mask)]

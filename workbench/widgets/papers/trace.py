@@ -28,6 +28,7 @@ from workbench.plots.maps.network import plot_network
 from workbench.reproduce.drawing import BRIDGE_ORDER
 from workbench.widgets.lessons.panel import SteppedPanel, dropdown, row
 from workbench.widgets.papers.fields import Ends, box
+from workbench.widgets.stills import unattended
 
 _CHANCES = (0.5, 0.7, 0.9, 0.99, 0.999)
 _SECONDS = 5.0
@@ -136,8 +137,7 @@ class Trace(SteppedPanel):
 
     @contextmanager
     def running(self, node_p: float = 1.0) -> Iterator[Run]:
-        if self.ends.source.index == self.ends.sink.index:
-            raise InputError("The source and the sink are the same node. Choose two.")
+        self.ends.require_two()
         network = Network(self.network.value)
         problem = network.model(self.terminals, self.p.value, None, node_p, None).problem
         with self.budget() as budget:
@@ -150,8 +150,8 @@ class Trace(SteppedPanel):
             self.steps = self.frames(self.network.value)
         except WorkbenchError as error:
             self.steps, self._refusal = (), str(error)
-        # A reader who has reached the answer sees how it changes.
-        at_the_end = self.position.value == self.position.max > 1
+        # A reader who has reached the answer sees how it changes, and an export shows the answer.
+        at_the_end = self.position.value == self.position.max > 1 or unattended()
         self.position.max = max(len(self.steps), 1)
         self.position.value = self.position.max if at_the_end else 1
 
