@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, ClassVar, Literal, SupportsFloat
 
 import networkx as nx
@@ -24,6 +24,7 @@ _LOOKS = {
     "unanswered": ("Not answered yet.", style.GREY),
 }
 _PROMPT = "Put your answer in place of the three dots, and run the cell again."
+_NONE = "Your answer is None, which is what print() and a function without return give back."
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,12 @@ NUMBER, TEXT, LIST, FUNCTION = "a number", "a text", "a list", "a function"
 
 def _kind_of(answer: Any) -> tuple[str, str]:
     """What sort of thing an answer is, and how to get from it to something simpler."""
-    pair = isinstance(answer, tuple | list) and [type(end) for end in answer]
-    if isinstance(answer, Interval | pd.Interval) or pair in ([float] * 2, [np.float64] * 2):
+    pair = isinstance(answer, tuple | list) and len(answer) == 2
+    if pair and isinstance(answer, tuple) and all(isinstance(end, Integral) for end in answer):
+        return "", ""  # most likely a decimal comma, for which `judge` has the words
+    if isinstance(answer, Interval | pd.Interval) or (
+        pair and all(isinstance(end, Real) for end in answer)
+    ):
         return "an interval", "Take one of its ends, or the digits on which they agree."
     if isinstance(answer, Result):
         names = [field.name for field in fields(answer)]  # type: ignore[arg-type]
@@ -85,7 +90,7 @@ def _kind_of(answer: Any) -> tuple[str, str]:
         (bool | np.bool_, "a truth value", ""),
         (Real, NUMBER, ""),
         (str, TEXT, ""),
-        (list | set | frozenset, LIST, ""),
+        (list | tuple | set | frozenset, LIST, ""),
     ]
     for types, kind, advice in kinds:
         if isinstance(answer, types):
@@ -105,11 +110,14 @@ class Exercise:
 
     def check(self, answer: Any) -> Verdict:
         """Judge an answer, whatever it is, without raising."""
+        column = isinstance(answer, pd.Index | pd.Series | np.ndarray)
+        if LIST in self.takes and column and all(isinstance(x, str) for x in np.ravel(answer)):
+            answer = answer.tolist()
         try:
             require_answered(answer)
             self.judge(answer)
         except Unanswered:
-            return Verdict("unanswered", _PROMPT)
+            return Verdict("unanswered", _NONE if answer is None else _PROMPT)
         except (Objection, InputError) as objection:
             return Verdict("wrong", self._feedback(answer, str(objection)))
         return Verdict("correct", self.moral)

@@ -23,6 +23,8 @@ def _as_number(answer: Any) -> float:
     try:
         if isinstance(answer, bool | np.bool_ | np.complexfloating):
             raise TypeError
+        if getattr(answer, "ndim", 0):  # float() would take a column of one entry, with a warning
+            raise TypeError
         value = float(answer)
     except (TypeError, ValueError):
         raise Objection(f"Give one number. Your answer is a {type(answer).__name__}.") from None
@@ -94,10 +96,10 @@ class Probability(Number):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Count(Number):
-    """A whole number, exactly."""
+    """A whole number, but for the noise of floating point."""
 
     def _agrees(self, value: float, target: float, slack: float = 1) -> bool:
-        return value == target
+        return abs(value - target) < 1e-9
 
     def _diagnosis(self, value: float) -> str:
         return self.hint if value.is_integer() else f"The answer is a whole number. {self.hint}"

@@ -34,7 +34,7 @@ def _leading_term(count: int | None = None, q: float = _Q) -> float:
 def _objection_to_cut(answer: Any) -> str | None:
     G = wb.load("sndlib/polska")
     if not isinstance(answer, list | tuple | set | frozenset) or not all(
-        isinstance(link, list | tuple) and len(link) == 2 for link in answer
+        isinstance(link, list | tuple | set | frozenset) and len(link) == 2 for link in answer
     ):
         return 'Give a list of links, as in [("Lodz", "Warsaw"), ("Poznan", "Wroclaw")].'
     for u, v in answer:
@@ -43,6 +43,8 @@ def _objection_to_cut(answer: Any) -> str | None:
                 return f"There is no city {city!r}.{did_you_mean(city, G)}"
         if not G.has_edge(u, v):
             return f"There is no link between {u} and {v}."
+    if len(set(map(frozenset, answer))) < len(answer):
+        return "One link is listed twice. The order of its ends does not matter."
     left = nx.restricted_view(G, [], [tuple(link) for link in answer])
     if nx.has_path(left, *_CITIES):
         return f"There is still a way through: {' – '.join(nx.shortest_path(left, *_CITIES))}."
