@@ -4,7 +4,9 @@ import functools
 import itertools
 import math
 import re
+import tomllib
 from fractions import Fraction
+from pathlib import Path
 from statistics import NormalDist
 
 import nbformat
@@ -147,14 +149,29 @@ def outage_at_bus_6():
     return down({}) / sum(ended)
 
 
-def single_bursts(built=()):
+TOWN, OFFERS = wb.load("water"), networks.offers().to_dict("index")
+
+
+def single_bursts(built=(), thin=1, flooded=False):
     """For each main whose loss alone cuts nodes off: its q, and those nodes' attributes."""
-    G = wb.load("water")
-    G.add_edges_from(networks.offers().loc[list(built), ["source", "target"]].to_numpy())
-    G.add_edge(*G.graph["sources"])
-    for main in nx.bridges(G):
-        fed = nx.node_connected_component(nx.restricted_view(G, [], [main]), "Wells")
-        yield G.edges[main]["q"], [G.nodes[node] for node in G if node not in fed]
+    G = TOWN.copy()
+    G.add_edges_from((OFFERS[x]["source"], OFFERS[x]["target"], OFFERS[x]) for x in built)
+    if flooded:
+        G.remove_edges_from([("Old Town", "Hospital"), ("Quay", "Eastbank")])
+    else:
+        G.add_edge("Reservoir", "Wells")
+
+    def cut_off(H):
+        fed = nx.node_connected_component(H, "Reservoir")
+        return [G.nodes[node] for node in G if node not in fed]
+
+    if not nx.is_connected(G):
+        yield 1, cut_off(G)
+        return
+    for link in nx.bridges(G):
+        main = G.edges[link]
+        up = main["mtbf"] / (thin if main.get("diameter") == 100 else 1)
+        yield main["mttr"] / (main["mttr"] + up), cut_off(nx.restricted_view(G, [], [link]))
 
 
 @functools.cache
@@ -173,6 +190,20 @@ def plans_of_the_town():
 def best_plan_for_customers():
     within = {plan: saidi for plan, (cost, saidi) in plans_of_the_town().items() if cost <= 750}
     return list(min(within, key=within.get))
+
+
+def best_plan_in_floods(thin):
+    """The water that it leaves, from single bursts, and the plan. Double ones add about 1 m³."""
+
+    def lost(plan):
+        return 8760 * sum(
+            share * q * node["demand"]
+            for flooded, share in [(True, 1 / 1826), (False, 1825 / 1826)]
+            for q, nodes in single_bursts(plan, thin, flooded)
+            for node in nodes
+        )
+
+    return min((lost(plan), plan) for plan, (cost, _) in plans_of_the_town().items() if cost <= 680)
 
 
 ANSWERS = {
@@ -229,6 +260,8 @@ ANSWERS = {
     "12.2": lambda: sum(q for q, cut in single_bursts() if sum(v["demand"] for v in cut) >= 28),
     "12.3": best_plan_for_customers,
     "12.4": lambda: min(cost for cost, saidi in plans_of_the_town().values() if saidi <= 0.01),
+    "12.5": lambda: best_plan_in_floods(thin=1)[1],
+    "12.6": lambda: best_plan_in_floods(thin=3)[0],
 }
 every_exercise = pytest.mark.parametrize("number", EXERCISES)
 
@@ -285,6 +318,9 @@ def test_nonsense_is_refused_politely(number):
         ("1.1", 94.644, "percentage"),
         ("1.1", 0.946, "keep more digits"),
         ("1.1", "0.94644", "quotation marks"),
+        ("1.1", None, "print()"),
+        ("1.1", pd.Series([0.94644]), "a column or row"),
+        ("1.1", (0, 0.5, 0.5), "That is a list"),
         ("1.2", 7.15, "whole number"),
         ("1.4", lambda p: p ^ 2, "p**2"),
         ("1.4", lambda p: None, "return"),
@@ -299,6 +335,7 @@ def test_nonsense_is_refused_politely(number):
         ("2.4", CUT[:2], "still a way through"),
         ("2.4", [*CUT[:2], ("Krakow", "Rzeszow")], "leaves Krakow with no link"),
         ("2.4", [*CUT, ("Lodz", "Warsaw")], "fewer links"),
+        ("2.4", [*CUT, CUT[0][::-1]], "listed twice"),
         ("2.4", [("Gdansk", "Krakow")], "no link between"),
         ("2.4", [("Krakau", "Warsaw")], "Did you mean 'Krakow'"),
         ("3.3", CAMPUS_PATHS, "both count the state with all up"),
@@ -315,6 +352,9 @@ def test_nonsense_is_refused_politely(number):
         ("12.3", ["A", "D", "E"], "920, which is over the budget"),
         ("12.3", "B D F", "saves the most water"),
         ("12.3", ["A", "D"], "SAIDI of 0.11 hours"),
+        ("12.5", ["A", "E"], "with no flood"),
+        ("12.5", ["A", "D"], "leaves 143"),
+        ("12.5", ["A", "D", "F"], "700, which is over the budget"),
     ],
 )
 def test_feedback_names_the_fault(number, answer, words):
@@ -328,7 +368,7 @@ def test_the_wrong_kind_of_thing_is_named(number):
     kinds = [
         ("an interval", wb.bounds(G, ["s", "t"], 0.9, method="esary-proschan").reliability),
         ("an interval", stats.beta(2, 48).interval(0.9)),
-        ("an interval", [0.25, 0.5]),
+        ("an interval", (0, 0.5)),
         ("a whole result (Lifetime)", wb.lifetime(G, ["s", "t"], rate=1)),
         ("a table", networks.offers()),
         ("a column or row", networks.offers().cost),
@@ -364,7 +404,10 @@ def test_answers_may_take_any_reasonable_form():
     clinic = networks.with_values(networks.clinic(), p=[0.99, 0.9, 0.8, 0.7])
     for answer in (0.9464, Fraction(94644, 10**5), wb.reliability(clinic, ["s", "t"])):
         assert check("1.1", answer)
-    assert check(1.2, np.int64(8))
+    assert check(1.2, np.int64(8)) and check("7.2", 0.07 * 100)
+    for column in (pd.Index, pd.Series, np.array):
+        assert check("2.1", column(CAMPUS_PATHS))
+    assert check("2.4", [set(link) for link in CUT])
     assert check("2.1", {frozenset(path.split()) for path in CAMPUS_PATHS})
     assert check("2.2", [cut.replace(" ", ", ") for cut in reversed(CAMPUS_CUTS)])
     assert check("1.4", lambda p: ...).status == "unanswered"
@@ -375,6 +418,11 @@ def test_answers_may_take_any_reasonable_form():
 def test_leading_nines_are_not_counted_as_digits():
     exercise = Probability(expected=lambda: 0.99999123, hint="")
     assert exercise.check(0.99999123) and not exercise.check(1) and not exercise.check(0.99999)
+
+
+def test_every_case_has_claims_for_its_run_to_check():
+    claims = tomllib.loads(Path(__file__).with_name("claims.toml").read_text(encoding="utf-8"))
+    assert set(claims) == {path.stem for path in bundled_folder("notebooks").glob("cases/*.ipynb")}
 
 
 def test_each_exercise_is_asked_in_its_lesson_and_solved_in_the_solutions():

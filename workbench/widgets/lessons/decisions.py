@@ -122,7 +122,7 @@ class TownPlanner(Panel):
         right.plot(cost, lost, "o", color=style.RED, markersize=9, label="yours", clip_on=False)
         right.set(xlabel="Cost (thousands)", ylabel="Water not delivered (m³ a year)")
         right.set(xlim=(0, widest), ylim=(0, None))
-        right.legend(frameon=False, loc="upper right")
+        right.legend(edgecolor="none", framealpha=1, loc="upper right")
 
         if cost > budget:
             verdict = "That is over the budget."

@@ -64,7 +64,7 @@ class Ageing(Panel):
             ax.axvline(mission, color=style.INK, lw=0.8, label="end of the mission")
         left.set(ylabel="Still working, R(t)", ylim=(0, 1.02))
         right.set(ylabel="Hazard rate (per year)", ylim=(0, 0.6))
-        left.legend(frameon=False, loc="upper right")
+        left.legend(edgecolor="none", framealpha=1, loc="upper right")
         mttf = integrate.quad(lambda t: survival(t).item(), 0, np.inf, epsrel=1e-5)[0]
         return (
             "The system lasts the mission with probability "
