@@ -7,6 +7,7 @@ from scipy import integrate, stats
 from scipy.stats._distr_params import distcont
 
 import workbench as wb
+from workbench.engine.exact.plans import only
 
 LINK = nx.path_graph(2)
 # The studentized range takes a double integral for each value, and minutes for its own mean.
@@ -69,3 +70,15 @@ def test_a_rounded_tail_with_no_density_is_refused():
 
     with pytest.raises(wb.InputError, match="tail still counts"):
         mttf(Rounded())
+
+
+def test_a_discrete_law_is_integrated_unless_scipy_would_sum_it_for_ever():
+    assert mttf(stats.poisson(4)) == pytest.approx(4, rel=1e-8)
+    with pytest.raises(wb.InputError, match="one by one"):
+        mttf(stats.logser(0.5))
+
+
+@pytest.mark.parametrize(("plan", "method"), [("line", "diagram"), ("tree", "tree")])
+def test_the_method_is_the_one_that_was_used(plan, method):
+    with only(plan):
+        assert wb.lifetime(nx.complete_graph(4), rate=1).method == method

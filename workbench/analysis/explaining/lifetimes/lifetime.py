@@ -140,7 +140,7 @@ def lifetime_of(structure: Structure, ageing: Ageing, budget: Budget) -> Lifetim
 
     lasts_for_ever = survival(np.array([np.inf]))[0] > 0
     mttf = math.inf if lasts_for_ever else area(survival, ageing.grid(budget), budget)
-    return Lifetime(mttf, "diagram", budget.elapsed, structure, ageing)
+    return Lifetime(mttf, structure.method, budget.elapsed, structure, ageing)
 
 
 def _outcomes(

@@ -39,6 +39,11 @@ class _Tail(NamedTuple):
 class Survival:
     def __init__(self, law: Any, name: str) -> None:
         self._law, self._name = law, name
+        if _sums_without_end(law):
+            raise self._refusal(
+                "is discrete with no last value, and scipy adds up its probabilities one by one, "
+                "which would never end. Use a continuous distribution"
+            )
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
         """The probabilities of having survived, and of having failed."""
@@ -131,6 +136,15 @@ class Survival:
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"The lifetime of {self._name} {reason}.")
+
+
+def _sums_without_end(law: Any) -> bool:
+    from scipy.stats import rv_discrete
+
+    kind = getattr(law, "dist", law)
+    # Overriding `_cdf` is scipy's documented way to give a distribution a formula.
+    summed = isinstance(kind, rv_discrete) and type(kind)._cdf is rv_discrete._cdf
+    return bool(summed and law.b == math.inf)
 
 
 def span_of(up: Floats) -> tuple[int, int]:
