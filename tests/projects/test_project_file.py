@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from widgets.widget_user import User
 
@@ -202,3 +203,9 @@ def test_nodes_that_a_file_could_not_tell_apart_are_never_saved(explore, path):
 
     user = explore(nx.Graph([(Twin(), Twin())]), project=path)
     assert "same as text" in user.said("drawer", "error") and not path.exists()
+
+
+def test_a_threshold_between_numpy_nodes_is_kept(explore, path):
+    user = explore(nx.path_graph(np.arange(3)), project=path, tabs=["distance"])
+    user.set("At most", "7")
+    assert explore(path).value("At most") == "7"

@@ -14,6 +14,7 @@ import workbench as wb
 from workbench.answers import maps, task
 from workbench.model.errors import OutOfTime
 from workbench.model.running.budget import Budget
+from workbench.widgets.worker import Job, Worker
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -175,3 +176,39 @@ def test_close_frees_the_widgets_and_the_graph():
     assert explorer.wait(600) is None
     gc.collect()
     assert alive() is None and set(widget._instances) == before
+
+
+def test_what_stands_in_for_a_lifetime_follows_the_probabilities(explore, monkeypatch):
+    too_large(monkeypatch, "lifetime")
+    user = explore(nx.path_graph(2), p=0.9, tabs=["lifetime", "reliability"])
+    assert user.facts["Reliability"] == "0.9"
+    user.open("reliability").set("Links p", "0.5")
+    assert user.open("lifetime").facts["Reliability"] == "0.5"
+
+
+def test_a_pinned_answer_that_was_cut_short_is_asked_for_again(explore, monkeypatch):
+    user = explore(nx.path_graph(2), p=0.9, tabs=["bounds"])
+    user.press("Pin")
+    user.wait()
+    real, stops = wb.bounds, [user.explorer._workers[0].stop]
+
+    def bounds(*arguments, **options):
+        if options["p"] == 0.9 and stops:
+            found = real(*arguments, **options | {"p": 0.1})
+            stops.pop()()
+            return found
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(wb, "bounds", bounds)
+    user.set("Links p", "0.5")
+    user.wait()
+    user.set("Links p", "0.6")
+    assert "0.9" in user.changes["Reliability"][0]
+
+
+def test_a_worker_outlives_an_error_that_cannot_be_shown(capsys):
+    worker, done = Worker(), []
+    for work in (lambda _: 1 / 0, done.append):
+        worker.submit(Job(work, lambda _: [][0]))
+        assert worker.idle.wait(600)
+    assert done and "IndexError" in capsys.readouterr().err

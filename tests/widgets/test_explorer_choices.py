@@ -1,6 +1,9 @@
 """Each control changes the question, and the number shown is the one that enumeration gives."""
 
+from decimal import Decimal
+
 import networkx as nx
+import numpy as np
 import pytest
 from oracle import exhaustive, random_case
 from widgets.widget_user import agrees, with_p
@@ -188,3 +191,48 @@ def test_all_tabs_take_the_same_nodes_as_failing(explore):
     user.press("Draw")
     user.drag("0", "2")
     assert user.run_snippet(G=G)[1]["G"].edges[0, 2]["capacity"] == float("inf")
+
+
+@pytest.mark.parametrize("tab", ["distance", "flow"])
+def test_a_service_follows_the_choice_for_the_nodes(explore, tab):
+    G = nx.path_graph(3)
+    G.nodes[1]["p"] = 0.5
+    user = explore(G, p=1, node_p=0.9, tabs=[tab])
+    assert user.facts["Met"] == "0.729"
+    user.setting("Nodes", "Their own values")
+    assert user.facts["Met"] == "0.5"
+    user.setting("Nodes", "Each up with p =")
+    assert user.facts["Met"] == "0.729"
+
+
+def test_a_lifetime_takes_nothing_but_the_mtbf_of_a_node(explore):
+    G = nx.path_graph(3)
+    nx.set_node_attributes(G, {0: {"mtbf": 8760 * 5}, 1: {"rate": 40}, 2: {"mtbf": None}})
+    assert explore(G, tabs=["lifetime"]).facts["Mean time to failure"] == "2.5 years"
+
+
+def test_numpy_and_decimal_data_count_as_plain_numbers(explore):
+    G = nx.path_graph(3)
+    G.graph.update(sources=np.array([0]), risk_groups={"duct": Decimal("0.5")})
+    G.edges[0, 1].update(risk_groups="duct", length=3)
+    nx.set_node_attributes(G, dict(enumerate(np.array([[0, 0], [3, 0], [3, 4]]))), "pos")
+    user = explore(G, p=1, tabs=["frequency", "design"])
+    assert user.facts["Availability"] == "0.5"
+    assert user.open("design").facts["Cost"] == "5"
+
+
+def test_lengths_in_other_units_are_not_taken_for_km(explore):
+    G = nx.Graph([(0, 1, {"length": 900}), (1, 2)], coordinates="geographic", length_unit="m")
+    nx.set_node_attributes(G, {v: (v / 100, 45) for v in G}, "pos")
+    user = explore(G, tabs=["distance"])
+    user.wait()
+    user.press("Estimate the missing lengths")
+    assert user.explorer.network.edges[1, 2]["length"] == 900
+    assert "From lengths" not in user.field("Links")[1]["options"]
+
+
+def test_the_network_never_makes_exclusive_groups_independent(explore):
+    storm = wb.OneOf([wb.RiskGroup(["e1"], q=0.3), wb.RiskGroup(["e2"], q=0.7)])
+    G = explore("bridge", risk_groups=[storm], tabs=["table"]).explorer.network
+    with pytest.raises(wb.InputError, match="no probability"):
+        wb.risk_groups(G)

@@ -217,3 +217,23 @@ def test_supply_takes_a_probability_set_by_hand_over_the_repair_times(explore):
     user.click(0, 1)
     user.set("Probability up", "0.75")
     assert user.facts["Expected to be cut off"] == "0.25 nodes"
+
+
+def test_a_failed_node_does_not_make_cuts_of_nodes_that_never_fail(explore):
+    user = explore(nx.complete_graph(4), [0, 3], tabs=["paths"])
+    user.click(1)
+    user.set("Fail for now", True)
+    assert (user.facts["Mincuts"], user.facts["Smallest cut"]) == ("2", "2")
+    assert user.run_snippet(G=nx.complete_graph(4))[0].split() == ["2", "2"]
+
+
+def test_answers_in_other_units_are_not_compared(explore):
+    user = explore(nx.Graph([(0, 1, {"length": 50}), (1, 2)]), tabs=["distance", "supply"])
+    user.press("Pin")
+    user.wait()
+    user.press("Estimate the missing lengths")
+    assert "other units" in user.answer["caveat"] and user.changes["Met"] == ("", "")
+    assert user.open("supply").changes["Share of all"] == ("no change", "")
+    user.click(2)
+    user.set("Demand", "500")
+    assert "other units" in user.answer["caveat"]

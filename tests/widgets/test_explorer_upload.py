@@ -105,3 +105,10 @@ def test_a_damaged_file_leaves_no_answer_and_loses_nothing(user):
 def test_a_readers_guess_is_shown(user):
     assert "title" in user.upload(b"Backbone\n1,2\n2,3\n")
     assert user.facts["Reliability"] == "0.9801"
+
+
+def test_settling_a_refused_file_keeps_the_upload_before_it(user):
+    user.upload(b"from,to,p\nA,B,0.25\n", "first.csv")
+    assert user.upload(b"from,to,p\nA,B,90\n", "second.csv")
+    choose(user, "Unit of probability up", "percent")
+    assert user.field("Your networks")[1]["options"] == ["bridge", "first.csv", "second.csv"]

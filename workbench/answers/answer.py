@@ -90,6 +90,8 @@ class Answer:
     settled: Mapping[str, Any] = field(default_factory=dict)
     #: The unit of the option that was settled, and the value at each position of its slider.
     scale: tuple[str, Sequence[float]] | None = None
+    #: What its amounts are counted in. Answers are compared only where this is the same.
+    units: tuple[str, ...] = ()
 
     def csv(self, network: str) -> bytes:
         """The table, safe to open in a spreadsheet, which needs the byte-order mark.
@@ -104,7 +106,7 @@ class Answer:
         writer = csv.writer(text)
         writer.writerow(map(spreadsheet_cell, table.columns))
         writer.writerows(map(spreadsheet_cell, row) for row in table.itertuples(index=False))
-        return text.getvalue().encode("utf-8-sig")
+        return text.getvalue().encode("utf-8-sig", "replace")
 
 
 def probability_fact(name: str, value: float, rest: float, good: int, digits: int = 9) -> Fact:

@@ -9,6 +9,8 @@ from workbench.answers.answer import Answer, Fact, number
 from workbench.answers.question import Question
 from workbench.answers.tab import Tab
 from workbench.answers.task import Task
+from workbench.model.errors import InputError
+from workbench.model.running.budget import Budget
 
 # Two ways to the same number differ by this share of it.
 _ROUND_OFF = 1e-11
@@ -31,9 +33,16 @@ def pinned_answer(tab: Tab, question: Question, answer: Answer, old: Question) -
     if (key := tab.key(old)) == tab.key(question):
         return answer
     values = tab.values(question) | dict(answer.settled)
-    return old.variant.remembered(
-        (key, *values.values()), lambda: tab.answer(_Brief(), old, **values)
-    )
+
+    def ask() -> Answer:
+        found = tab.answer(_Brief(), old, **values)
+        Budget().check()  # Bounds and simulations that were cut short are not to be remembered.
+        return found
+
+    before = old.variant.remembered((key, *values.values()), ask)
+    if before.units and answer.units and before.units != answer.units:
+        raise InputError("It is counted in other units.")
+    return before
 
 
 def changes(answer: Answer, pinned: Answer) -> list[Change]:

@@ -38,16 +38,19 @@ class Prepared(NamedTuple):
 class Probabilities:
     """One value for all goes as an argument, so that a slider changes no graph. With exceptions
     to it, everything is written into the graph.
+
+    A node that is failed for now loses its links and, unless it is only `cut_out`, gets p = 0.
     """
 
-    def __init__(self, variant: Variant, links: Chances, nodes: Chances) -> None:
+    def __init__(self, variant: Variant, links: Chances, nodes: Chances, cut_out: bool) -> None:
         if nodes.mode == "mtbf" != links.mode:
             raise InputError("Nodes can use their MTBF and MTTR only when the links use theirs.")
         if links.mode == "mtbf" and nodes.mode == "own" and "mtbf" in variant.on_some_nodes:
             raise InputError("When the links use their MTBF and MTTR, nodes that have them do too.")
         self._variant, self._mode = variant, links.mode
         first = variant.link_count
-        self._exceptions = variant.by_hand | {c: Decimal(0) for c in variant.failed if c >= first}
+        self._dead = frozenset(c for c in variant.failed if c >= first and not cut_out)
+        self._exceptions = variant.by_hand | dict.fromkeys(self._dead, Decimal(0))
         on_links = any(c < first for c in self._exceptions)
         on_nodes = any(c >= first for c in self._exceptions)
         # Some analyses would take a node's repair times in place of the probability that it lacks.
@@ -71,7 +74,8 @@ class Probabilities:
     @property
     def key(self) -> Hashable:
         """All that the graph depends on."""
-        return self._mode * (self._mode in DERIVATIONS), self._own_nodes, *self._written.items()
+        derived = self._mode * (self._mode in DERIVATIONS)
+        return derived, self._own_nodes, self._dead, *self._written.items()
 
     @property
     def overruling(self) -> dict[str, Any]:

@@ -25,10 +25,13 @@ _MOST_NAMES = 4
 
 
 class Question:
-    """Cheap to make. Each part is worked out, and may raise InputError, when it is first used."""
+    """Cheap to make. Each part is worked out, and may raise InputError, when it is first used.
 
-    def __init__(self, variant: Variant, choices: Choices) -> None:
-        self.variant, self.choices = variant, choices
+    `cut_out` is as in `Probabilities`.
+    """
+
+    def __init__(self, variant: Variant, choices: Choices, cut_out: bool = False) -> None:
+        self.variant, self.choices, self._cut_out = variant, choices, cut_out
         self.time_budget = choices.seconds
         self._sources, self._sinks = choices.ends(variant)
 
@@ -36,7 +39,7 @@ class Question:
     def probabilities(self) -> Probabilities:
         if not len(self.variant.G):
             raise InputError("There is no network yet. Choose Draw on the map, and click to begin.")
-        return Probabilities(self.variant, self.choices.links, self.choices.nodes)
+        return Probabilities(self.variant, self.choices.links, self.choices.nodes, self._cut_out)
 
     @property
     def G(self) -> nx.Graph:
@@ -85,7 +88,8 @@ class Question:
         if self.everyone:
             return None
         if self.choices.all_nodes:
-            return [_either(self.sources), *(v for v in self.G if v not in self.sources)]
+            sources = set(self.sources)
+            return [_either(self.sources), *(v for v in self.G if v not in sources)]
         sinks = [_either(self.sinks)] if self.choices.any_sink and self.sinks else self.sinks
         return [_either(self.sources), *sinks]
 

@@ -82,7 +82,8 @@ class Tab:
             "sinks": (sinks, c.all_nodes, c.any_sink, c.required, c.method, c.gap),
             "probabilities": (c.links, c.nodes),
         }
-        used = (parts[name] for name in self.uses)
+        # What is shown instead of the tab's own answer may depend on anything.
+        used = (parts[name] for name in (parts if self.instead else self.uses))
         return self.name, question.variant, c.seconds, *used, *self.values(question).values()
 
     def answer(self, task: Task, question: Question, **settled: Any) -> Answer:

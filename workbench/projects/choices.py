@@ -108,7 +108,7 @@ def modes(variant: Variant, kind: str) -> list[str]:
     has = variant.on_all_links if kind == "links" else variant.on_some_nodes
     own, timed = ["own"] * ("p" in has), ["mtbf"] * ({"mtbf", "mttr"} <= has)
     if kind == "links":
-        return own + timed + ["same"] + ["length"] * ("length" in has)
+        return own + timed + ["same"] + ["length"] * ("length" in has and variant.origin.in_km)
     # Repair times are used for links and nodes together, or not at all.
     timed *= {"mtbf", "mttr"} <= variant.on_all_links
     first = timed * ("p" not in variant.on_all_links)

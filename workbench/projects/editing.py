@@ -11,6 +11,7 @@ from typing import Any
 import networkx as nx
 
 from workbench.io.derive import great_circle
+from workbench.io.files.portable import is_pair
 from workbench.model.errors import InputError
 from workbench.model.network import Network
 from workbench.model.probability import is_number
@@ -105,11 +106,10 @@ def new_link_data(variant: Variant, u: Any, v: Any) -> dict[str, float]:
 def distance(variant: Variant, u: Any, v: Any) -> float | None:
     """Between two nodes, in the unit of the links' lengths; None if either has no position."""
     ends = [variant.G.nodes[node].get("pos") for node in (u, v)]
-    if not all(isinstance(end, tuple | list) and len(end) == 2 for end in ends):
+    if not all(map(is_pair, ends)):
         return None
     if variant.G.graph.get("coordinates") == "geographic":
-        in_km = variant.G.graph.get("length_unit", "km") == "km"
-        return great_circle(*ends) if in_km else None
+        return great_circle(*ends) if variant.origin.in_km else None
     scale = variant.remembered("scale", lambda: _length_of_a_unit(variant))
     return scale and scale * abs(complex(*ends[0]) - complex(*ends[1]))
 
@@ -157,14 +157,17 @@ def replace_groups(variant: Variant, groups: RiskGroups) -> Edit:
     steps += [
         (network.kind(c), network.label(c), {STORED: own or None}) for c, own in names.items()
     ]
-    return Edit(f"Use the risk groups that were given ({len(chances):,})", tuple(steps))
+    words = f"Use the risk groups that were given ({len(chances):,})"
+    dropped = any(group.distribution is not None for group in network.groups.stated)
+    return Edit(words + ", without their lifetime distributions" * dropped, tuple(steps))
 
 
 def estimate_lengths(variant: Variant) -> Edit:
     """A node without a position is taken to lie amid its neighbours."""
     network = variant.network
     typical = _median([data.get("length") for data in network.links.attributes])
-    on_earth = variant.G.graph.get("coordinates") == "geographic" and layout.has_positions(network)
+    geographic = variant.G.graph.get("coordinates") == "geographic"
+    on_earth = geographic and variant.origin.in_km and layout.has_positions(network)
     points = layout.interpolated(network) if on_earth else None
     steps: list[Step] = []
     for i, data in enumerate(network.links.attributes):

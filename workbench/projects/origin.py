@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,6 +57,17 @@ class Origin:
     @property
     def warnings(self) -> list[str]:
         return [text for label, text in self.account if label == "warning"]
+
+    @property
+    def sources(self) -> list[Any]:
+        """The sources of supply that the network itself names."""
+        named = self.G.graph.get("sources")
+        return list(named) if isinstance(named, Iterable) else []
+
+    @property
+    def in_km(self) -> bool:
+        """Lengths that state no unit are taken to be."""
+        return bool(self.G.graph.get("length_unit", "km") == "km")
 
     @cached_property
     def network(self) -> Network:

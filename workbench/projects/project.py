@@ -89,7 +89,7 @@ class Work:
         for kind in ("links", "nodes") if self.pin else ():
             with suppress(InputError):
                 old, new = (getattr(each, kind).words(kind) for each in (self.pin, self.choices))
-                words += [f"{new.capitalize()} (pinned: {old})"] * (old != new)
+                words += [f"{new[0].upper()}{new[1:]} (pinned: {old})"] * (old != new)
         return words
 
     def _go_to(self, edits: tuple[Edit, ...]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import threading
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 
@@ -64,7 +65,10 @@ class ProjectFile:
                 self.problem = ""
             except Exception as error:
                 self.problem = str(error)
-            self.on_saved()
+            try:
+                self.on_saved()
+            except Exception:  # or nothing would be saved again
+                traceback.print_exc()
 
     def _write(self, text: str) -> None:
         found = _stamp(self.path)

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import networkx as nx
 import numpy as np
 
+from workbench.io.files.portable import plain
 from workbench.model.network import Network
 from workbench.model.problem import Floats
 from workbench.model.risk import STORED
@@ -141,7 +142,7 @@ class Variant:
         ducts: dict[str, Duct] = {}
         for component, data in enumerate(self.attributes):
             for name in group_names(data) if STORED in data else ():
-                duct = ducts.setdefault(name, Duct(chances.get(name), causes.get(name, {})))
+                duct = ducts.setdefault(name, Duct(plain(chances.get(name)), causes.get(name, {})))
                 duct.members.append(component)
         return ducts
 

@@ -96,7 +96,7 @@ def report(
 
 
 def usual_tabs(work: Work) -> list[str]:
-    return ["reliability", "weak_points", *["supply"] * bool(work.origin.G.graph.get("sources"))]
+    return ["reliability", "weak_points", *["supply"] * bool(work.origin.sources)]
 
 
 def report_of(work: Work, names: Sequence[str], task: Task) -> str:
@@ -230,7 +230,7 @@ def _comparison(work: Work, sections: list[_Section]) -> Iterator[Html]:
 
 
 def _difference(change: compare.Change) -> str:
-    return "" if change.text.startswith("was") else f"{change.text} {change.verdict}".strip()
+    return "" if change.text.startswith("pinned") else f"{change.text} {change.verdict}".strip()
 
 
 def _answer(section: _Section, question: Question) -> Html:

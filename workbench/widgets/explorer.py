@@ -16,7 +16,7 @@ from workbench.answers.catalogue import TABS
 from workbench.io.account import account_of, attach
 from workbench.model.errors import InputError, require_choice
 from workbench.model.network import Terminals
-from workbench.model.risk import RiskGroups
+from workbench.model.risk import STORED, RiskGroups
 from workbench.projects.opening import Subject, open_project
 from workbench.projects.project import Project
 from workbench.projects.saving import ProjectFile
@@ -133,6 +133,7 @@ class Explorer(Page):
         """A copy of the network that is chosen, if there is one.
 
         Once edited, it has the probabilities that were set by hand, and no link that is failed.
+        A graph cannot say that risk groups exclude each other, so those have no probability in it.
         """
         with LOCK:
             session = self._session
@@ -141,7 +142,10 @@ class Explorer(Page):
             G = session.variant.G
             with suppress(InputError):
                 G = session.question.G if session.work.edits else G
-            return attach(G.copy(), account_of(session.work.origin.G))
+            G, ducts = G.copy(), session.variant.ducts
+            if rivals := {name for name, duct in ducts.items() if "one_of" in duct.cause}:
+                G.graph[STORED] = {n: q for n, q in G.graph[STORED].items() if n not in rivals}
+            return attach(G, account_of(session.work.origin.G))
 
     def wait(self, timeout: float | None = None) -> Any:
         """Wait for the visible panel, and return the library's result; None if it has none."""

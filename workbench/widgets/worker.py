@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import threading
+import traceback
 import weakref
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
@@ -113,7 +114,10 @@ class Worker:
                 if job is None:
                     self.idle.set()
                     return
-            job.run()
+            try:
+                job.run()
+            except Exception:  # from showing an error or a status; later jobs still need the thread
+                traceback.print_exc()
 
 
 @atexit.register

@@ -15,7 +15,7 @@ from workbench.projects.script import Code, call
 GOAL = Option(
     "goal",
     "Judge by",
-    lambda variant: "unserved" if variant.origin.G.graph.get("sources") else "reliability",
+    lambda variant: "unserved" if variant.origin.sources else "reliability",
     {"reliability": "the connection", "unserved": "the supply"},
 )
 

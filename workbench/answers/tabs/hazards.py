@@ -67,6 +67,7 @@ def hazards(task: Task, question: Question, radius: float | None, goal: str) -> 
         members=[hit],
         settled={"radius": radius},
         scale=("km" if on_earth else "map units", ()),
+        units=(judged.unit,),
     )
 
 

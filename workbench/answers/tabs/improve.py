@@ -162,7 +162,12 @@ def design(task: Task, question: Question, budget: float | None, goal: str) -> A
         facts.append(duration_fact("Yearly downtime", MINUTES_A_YEAR * loss))
 
     def draw(figure: Any) -> None:
-        ax = found.plot_curve(figure.subplots(), time_budget=question.time_budget / 2)
+        ax = figure.subplots()
+        try:
+            found.plot_curve(ax, time_budget=question.time_budget / 2)
+        except TooLargeError:
+            ax.set_axis_off()
+            ax.text(0.5, 0.5, "The curve needs more time or memory than is allowed.", ha="center")
         ax.set_xlabel(f"Cost ({unit})" if unit else "Cost")
 
     return Answer(
@@ -201,6 +206,7 @@ def design(task: Task, question: Question, budget: float | None, goal: str) -> A
         else None,
         settled={"budget": budget},
         scale=(unit, ()),
+        units=(unit, judged.unit),
     )
 
 

@@ -25,10 +25,13 @@ _MEANINGS = {
     "paths": "A minpath connects the terminals if all of it is up, and has nothing to spare.",
     "cuts": "A mincut parts the terminals if all of it is down, and has nothing to spare.",
 }
+_ALL_NODES = "Since some nodes can fail, all nodes are counted."
 _MOST_CUTS_BY_FLOWS = 20
 
 
 def paths(task: Task, question: Question, kind: str, by: str, limit: int, measured: bool) -> Answer:
+    question = _for_sets(question)
+
     def find(which: str) -> MinimalSets:
         task.say(f"Finding the min{which}")
         function = wb.minpaths if which == "paths" else wb.mincuts
@@ -57,6 +60,7 @@ def paths(task: Task, question: Question, kind: str, by: str, limit: int, measur
 def likeliest_cuts(task: Task, question: Question, by: str = "probability") -> Answer:
     """The first few mincuts, which flows find at any width."""
     task.say("Finding the first mincuts")
+    question = _for_sets(question)
     options: dict[str, Any] = question.shape | {"method": "flows"}
     listing = {**question.chances, "limit": _MOST_CUTS_BY_FLOWS, "by": by}
     cuts = wb.mincuts(question.G, question.terminals, **options)
@@ -84,6 +88,16 @@ def likeliest_cuts(task: Task, question: Question, by: str = "probability") -> A
         caveat=question.caveat,
         **_rows(question, "cuts", table),
     )
+
+
+def _for_sets(question: Question) -> Question:
+    """Once one node can fail, all are members of paths and cuts. So a failed node is only cut out.
+
+    That will do wherever the terminals need a link.
+    """
+    sources, sinks = map(set, question.choices.ends(question.variant))
+    others = set(question.variant.G) - sources if question.choices.all_nodes else sinks
+    return Question(question.variant, question.choices, bool(others) and not others & sources)
 
 
 def _answer(
@@ -132,7 +146,7 @@ def _answer(
         draw,
         height=2.4,
         figure_key=(*found.values(), lengths),
-        remark=sentences(remark, _MEANINGS[kind]),
+        remark=sentences(remark, _MEANINGS[kind], _ALL_NODES * question.probabilities.nodes_fail),
         caveat=question.caveat if lengths is None else question.variant.note,
         **_rows(question, kind, table),
     )

@@ -33,6 +33,7 @@ from workbench.answers.question import Question
 from workbench.answers.tab import Option, Tab
 from workbench.answers.tabs import bounds
 from workbench.answers.task import Task
+from workbench.io.files.portable import plain
 from workbench.model.errors import InputError, TooLargeError
 from workbench.model.network import Network
 from workbench.model.terminals import AnyOf
@@ -117,14 +118,17 @@ def _service(
         answer = _answer(question, measure, result, whole)
     except TooLargeError:
         answer = _bounds(task, question, measure, threshold)
-    return replace(answer, settled={"threshold": threshold}, scale=(measure.unit, stops))
+    scale = measure.unit, stops
+    return replace(answer, settled={"threshold": threshold}, scale=scale, units=scale[:1])
 
 
 def _whole_range(task: Task, question: Question, key: Any, build: Any) -> Distribution | None:
     """One diagram for all the slider's thresholds, if that is quick to build."""
     seconds = min(_SECONDS_FOR_THE_WHOLE_RANGE, question.time_budget / 3)
-    # A diagram leaves out the nodes that cannot fail, so that case has its own.
-    case = key, question.choices.links.mode, question.chances.get("node_p") == 1
+    # `evaluate` keeps the probabilities that it is not given, and a diagram leaves out the nodes
+    # that cannot fail. So each such case has its own.
+    modes = question.choices.links.mode, question.choices.nodes.mode
+    case = key, modes, question.chances.get("node_p") == 1
     try:
         whole: Distribution = question.built(task, case, partial(build, time_budget=seconds))
     except TooLargeError:
@@ -278,7 +282,10 @@ def _has_lengths(variant: Variant) -> bool:
 def _threshold(label: str) -> Option:
     def meant_for(question: Question, values: Mapping[str, Any]) -> object:
         unit = values.get("missing") or (_has_lengths(question.variant) and values.get("weight"))
-        return question.choices.ends(question.variant), unit
+        # As they come back from a project file.
+        return tuple(
+            tuple(map(plain, end)) for end in question.choices.ends(question.variant)
+        ), unit
 
     return Option("threshold", label, meant_for=meant_for)
 

@@ -58,12 +58,12 @@ def served(question: Question, weigh: str = "demand") -> Served:
     lines, unit, caveat = [], "nodes", ""
     if weigh == "demand" and has_demand(question.variant):
         demand, unit = {}, str(G.graph.get("demand_unit") or "")
-        if lacking := sum(x is None and v not in sources for v, x in G.nodes(data="demand")):
+        if lacking := len({v for v, x in G.nodes(data="demand") if x is None}.difference(sources)):
             demand = {"demand": Demands((v, x or 0) for v, x in G.nodes(data="demand"))}
             lines = ["demand = {v: x or 0 for v, x in G.nodes(data='demand')}"]
             caveat = f"Nodes that have no demand count as 0: {lacking:,}."
     written = Code([question.code(node) for node in sources])
-    if len(sources) > 3 and sources == question.variant.origin.G.graph.get("sources"):
+    if len(sources) > 3 and sources == question.variant.origin.sources:
         written = Code("G.graph['sources']")
     start = f"{len(sources):,} sources" if len(sources) > 3 else question.named(sources, True)
     options = demand | question.probabilities.overruling
@@ -139,6 +139,7 @@ def supply(task: Task, question: Question, rows: str, weigh: str) -> Answer:
         shown=shown,
         members=members,
         heat=heat,
+        units=(asked.unit,),
     )
 
 
@@ -175,6 +176,7 @@ def outages(task: Task, question: Question, weigh: str) -> Answer:
             "Probability": list(map(number, top)),
             "Probability of more": list(map(number, result.exceedance[top.index])),
         },
+        units=(asked.unit,),
     )
 
 

@@ -153,10 +153,9 @@ def lifetime(task: Task, question: Question, life: float, mission: float | None)
         for *_, link in script.G.edges(data=True):
             link["rate"] = _yearly(link["mtbf"])
         options, words = {"rate": "rate"}, "links last their MTBF on average"
-    mortal = {v: x for v, x in zip(script.G, network.nodes.attributes, strict=True) if "mtbf" in x}
-    if mortal:
-        for node, data in mortal.items():
-            script.set_node(node, {"rate": _yearly(data["mtbf"])})
+    if "mtbf" in question.variant.on_some_nodes:
+        for node, mtbf in question.G.nodes(data="mtbf"):
+            script.set_node(node, {"rate": None if mtbf is None else _yearly(mtbf)})
         options["node_rate"], words = "rate", f"{words}, as do the nodes that have one"
     else:
         words += ", nodes never fail"
@@ -203,7 +202,7 @@ def lifetime(task: Task, question: Question, life: float, mission: float | None)
 
 
 def _yearly(mtbf: float) -> float:
-    if not mtbf > 0:
+    if not (is_number(mtbf) and mtbf > 0):
         raise InputError("A lifetime needs every MTBF to be above 0.")
     return HOURS_A_YEAR / mtbf
 

@@ -26,7 +26,7 @@ def usual_probability(session: Session, component: int) -> str:
         if own.mode in ("same", "never"):
             return typed.plain_decimal(own.value(kind)) if own.mode == "same" else "1"
         mode = choices.links.mode
-        up, down = variant.remembered(("stored", mode), lambda: _stored(variant, mode))
+        up, down = variant.remembered(("stored", mode, kind), lambda: _stored(variant, mode, kind))
     except InputError:
         return ""
     return format_probability(up[component], down[component], digits=7)
@@ -105,6 +105,6 @@ def _shown(value: Any) -> str:
     return "" if value is None else f"{float(value):.8g}" if is_number(value) else str(value)
 
 
-def _stored(variant: Variant, mode: str) -> Any:
+def _stored(variant: Variant, mode: str, kind: str) -> Any:
     network = Network(DERIVATIONS[mode](variant.G)) if mode in DERIVATIONS else variant.network
-    return network.probabilities(1 if mode == "same" else None)
+    return network.probabilities(node_p=1) if kind == "links" else network.probabilities(p=1)

@@ -107,6 +107,8 @@ class NetworkChooser:
 
     def _read_upload(self, again: bool) -> None:
         (name, content), *_ = self._upload.chosen
+        # Should this file be refused, its settings must not pass for those of the one before.
+        self._uploaded = self._uploaded if again else None
         if storage.is_project(name, content):
             self._load(lambda _: storage.parse(content, name), self._merge)
         else:
