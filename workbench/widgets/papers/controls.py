@@ -185,7 +185,8 @@ def _require_match(
 def _control(name: str, choice: Any) -> widgets.Widget:
     label = {"G": "Network", "time_budget": "Time budget (s)"}.get(name, name.replace("_", " "))
     if isinstance(choice, bool):
-        return widgets.Checkbox(choice, description=label, indent=False, layout={"width": "auto"})
+        layout = {"width": "auto", "margin": "2px 16px 2px 0"}
+        return widgets.Checkbox(choice, description=label, indent=False, layout=layout)
     if isinstance(choice, Real):
         # A threshold or a time that starts as a whole number may well become a fraction.
         counted = isinstance(choice, Integral) and name not in ("threshold", "time_budget", "p")
