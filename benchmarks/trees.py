@@ -9,6 +9,7 @@ folder WORKBENCH_TEST_NETWORKS.
 import itertools
 import multiprocessing
 import os
+import random
 import re
 import resource
 import sys
@@ -55,12 +56,12 @@ def rings(count):
     return nx.cartesian_product(nx.full_rary_tree(2, count), nx.cycle_graph(4))
 
 
-def solve(G, terminals=None, way=None, repeats=1):
+def solve(G, terminals=None, way=None, repeats=1, **options):
     """Seconds and reliability, or None if it does not fit."""
-    limits = {"time_budget": SECONDS, "memory_limit": BYTES}
+    options |= {"p": P, "time_budget": SECONDS, "memory_limit": BYTES}
     try:
         with only(way) if way else nullcontext():
-            seconds, result = best_of(lambda: wb.reliability(G, terminals, p=P, **limits), repeats)
+            seconds, result = best_of(lambda: wb.reliability(G, terminals, **options), repeats)
     except wb.TooLargeError:
         return None
     return seconds, result.reliability
@@ -142,6 +143,21 @@ def ring_trees():
     row(len(G), "one-way rings, from the root to all", *map(shown, runs))
 
 
+def groups():
+    table("Risk groups, all-terminal", "Network", "Groups", "Ours (s)", "Line (s)")
+    for name, G in {"germany50": wb.load("sndlib/germany50"), "31 rings": rings(31)}.items():
+        rng = random.Random(0)
+        kinds = {
+            "each node's links": [G.edges(node) for node in G],
+            "8 of 3 scattered links": [rng.sample(list(G.edges), 3) for _ in range(8)],
+        }
+        for kind, members in kinds.items():
+            risks = [wb.RiskGroup(links, q=0.01) for links in members]
+            runs = [solve(G, way=way, repeats=2, risk_groups=risks) for way in (None, "line")]
+            agree(*runs)
+            row(name, kind, *map(shown, runs))
+
+
 def gabriel():
     table("Gabriel graphs", "Graph", "Terminals", "Ours (s)", "Whole tree (s)")
     for name in ("400/0", "400/1", "400/2", "500/0"):
@@ -204,7 +220,7 @@ def western():
 
 
 if __name__ == "__main__":
-    parts = (infrastructure, ring_trees, gabriel, limit, explaining, pairs, western)
+    parts = (infrastructure, ring_trees, groups, gabriel, limit, explaining, pairs, western)
     by_name = {part.__name__: part for part in parts}
     get_ready()
     for name in sys.argv[1:] or by_name:

@@ -267,6 +267,14 @@ def test_a_forecast_is_near_what_happens(G, kind):
     assert json.loads(json.dumps(forecast.to_dict()))["fits"]
 
 
+def test_an_open_risk_group_is_priced_as_a_doubling():
+    """The search for a plan takes a share of the forecast, so a high one means a long wait."""
+    G, rng = wb.load("sndlib/germany50"), random.Random(0)
+    groups = [wb.RiskGroup(rng.sample(list(G.edges), 3), q=0.01) for _ in range(8)]
+    states = wb.forecast(G, risk_groups=groups).states
+    assert states / 5 <= wb.reliability(G, p=0.9, risk_groups=groups).size <= 5 * states
+
+
 def test_a_forecast_of_what_is_out_of_reach():
     hopeless = wb.forecast(nx.gnm_random_graph(200, 1000, seed=1), [0, 1])
     assert not hopeless.fits and "out of reach" in str(hopeless)

@@ -88,10 +88,10 @@ def forecast(
     """Plan an exact answer without running it, and say what it would take.
 
     The cost depends on what can fail and not on how likely that is, so the arguments are those of
-    `wb.diagram`. Expect the figures to be right within a factor of five, or more for a directed
-    network. They leave out compiling. The search for a plan stops after a few seconds, where
-    `wb.reliability` goes on if that is worthwhile, and so may do better. Where only links fail,
-    and seldom, it may do far better, by leaving out what cannot change a digit.
+    `wb.diagram`. Expect the figures to be right within a factor of five, or too high for a directed
+    network or with risk groups. They leave out compiling. The search for a plan stops after a few
+    seconds, where `wb.reliability` goes on if that is worthwhile, and so may do better. Where only
+    links fail, and seldom, it may do far better, by leaving out what cannot change a digit.
 
     >>> import networkx as nx, workbench as wb
     >>> rings = nx.cartesian_product(nx.balanced_tree(2, 5), nx.cycle_graph(4))

@@ -50,7 +50,7 @@ def solve_model(model: FailureModel, budget: Budget) -> Outcome:
         return mixed(model.exclusive_cases(), lambda case: solve_model(case, budget), budget)
     if model.case_count <= FEW_CASES:
         return mixed(model.cases(), lambda case: solve(case.problem, budget), budget)
-    chosen = plan_model(model, budget, DIAGRAM_EFFORT)
+    chosen = plan_model(model, budget)
     if chosen is None:
         fails, works = model_diagram(model, budget).reach(model.up, model.down, budget)[:2]
         return Outcome(*settled(float(works), float(fails)))

@@ -139,6 +139,7 @@ class Planner:
         rare: Flags | None = None,
     ) -> None:
         self.problem, self._links, self._failures = problem, links, (fallible, members, rare)
+        self._has_groups = any(map(len, members))
         self._lines = OrderSearch(problem, links)
         self._trees: TreeSearch | None = None
 
@@ -181,8 +182,7 @@ class Planner:
         """Find a first tree, if one could pay."""
         few = max(_FEW_STATES, _FEW_STATES_A_LINK * len(self._links))
         few = {None: few, "line": math.inf}.get(forced.get(), -1.0)
-        has_groups = any(map(len, self._failures[1]))
-        if (order.states <= few and not has_groups) or not self._joined:
+        if (order.states <= few and not self._has_groups) or not self._joined:
             return False
         outline = self._joined.specification.outline
         line = self._by_tree_cost(order, outline)
@@ -197,17 +197,31 @@ class Planner:
         return True
 
     def _priced(self, order: LinkOrder) -> Line:
-        return self._by_tree_cost(order, self._trees.outline) if self._trees else Line.of(order)
+        return self._by_tree_cost(order, self._trees.outline) if self._trees else self._own(order)
+
+    def _own(self, order: LinkOrder) -> Line:
+        """By the order's own estimate, which knows of no groups, times what those add."""
+        if not self._has_groups or not self._joined:
+            return Line.of(order)
+        outline = self._joined.specification.outline
+        is_node = np.arange(len(outline.bulk)) < self.problem.node_count
+        without = outline._replace(bulk=outline.bulk * is_node)
+        growth = self._rows(order, outline).sum() / self._rows(order, without).sum()
+        return Line.of(order._replace(states=order.states * float(growth)))
 
     def _by_tree_cost(self, order: LinkOrder, outline: Outline) -> Line:
         # A directed sweep forgets so much that its own estimate is the better one.
-        if self.problem.directed or not self._joined:
-            return Line.of(order)
+        if self.problem.directed:
+            return self._own(order)
+        rows = self._rows(order, outline)
+        return Line(order, float(rows.sum()), float(rows.max()))
+
+    def _rows(self, order: LinkOrder, outline: Outline) -> Floats:
+        assert self._joined
         starts, components = self._joined.specification.leaves.starts, self._joined.components
         leaf_of = np.empty(components.max() + 1, dtype=np.int64)
         leaf_of[components[starts[:-1]]] = np.arange(len(starts) - 1)
-        rows = line_rows(outline, leaf_of[order.links])
-        return Line(order, float(rows.sum()), float(rows.max()))
+        return line_rows(outline, leaf_of[order.links])
 
     def _is_lattice(self) -> bool:
         """Whether most nodes have one and the same degree."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.engine.planning.tree_cost import Numbers, Outline
+from workbench.engine.planning.tree_cost import UNIT, Numbers, Outline
 from workbench.engine.planning.trees import Tree
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.sweep.specification import States
@@ -44,8 +44,8 @@ class LeafRows(NamedTuple):
     fates: NDArray[np.uint8]
 
     @classmethod
-    def of(cls, groups: Sequence[Leaves], columns: int = 1) -> LeafRows:
-        most = max(columns, *(group.vertices.shape[1] for group in groups))
+    def of(cls, groups: Sequence[Leaves]) -> LeafRows:
+        most = max(2, *(group.vertices.shape[1] for group in groups))
         counts = [len(group.vertices) for group in groups]
         starts = np.append(0, np.repeat([len(group.rows) for group in groups], counts).cumsum())
         touches = np.full((len(starts) - 1, most), -1)
@@ -70,6 +70,11 @@ class LeafRows(NamedTuple):
     def degrees(self, vertex_count: int) -> Ints:
         return np.bincount(self.touches.ravel() + 1, minlength=vertex_count + 1)[1:]
 
+    def links(self) -> Flags:
+        """By leaf, whether some row puts its first two vertices in one block."""
+        joins = (self.labels[:, 0] == self.labels[:, 1]) & (self.labels[:, 0] >= 0)
+        return np.logical_or.reduceat(joins, self.starts[:-1]) & (self.touches[:, 1] >= 0)
+
     def terminals(self, vertex_count: int, idle: Flags | None) -> Flags:
         touched = self.degrees(vertex_count) > 0
         return touched if idle is None else touched & ~idle
@@ -84,10 +89,14 @@ class LeafRows(NamedTuple):
         common = marks * ~rare
         # Rows that differ only in their marks are told apart by the bulk of the marked vertices.
         outcomes = np.minimum(np.diff(self.starts), 4.0)
-        return Outline(
-            self.touches, outcomes, shares * others, bulk + 3 * common + (marks > common),
-            np.power(0.65, common, dtype=np.float64), np.arange(len(terminals)) == source, states,
-        )  # fmt: skip
+        bulks = bulk + 3 * common + (marks > common)
+        agreement = np.power(0.65, common, dtype=np.float64)
+        # A vertex at no link's end, such as a risk group, is a switch: it only doubles the rows.
+        switches = marks > 0
+        switches[self.touches[self.links(), :2]] = False
+        bulks[switches], agreement[switches] = UNIT // 2, 0.5
+        lasting = np.arange(len(terminals)) == source
+        return Outline(self.touches, outcomes, shares * others, bulks, agreement, lasting, states)
 
 
 class Layout(NamedTuple):

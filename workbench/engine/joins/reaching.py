@@ -64,14 +64,12 @@ class Reaching:
         rare: Flags | None = None,
         decides: bool = False,
     ) -> None:
-        self.leaves = rows = LeafRows.of(leaves, 2)
+        self.leaves = rows = LeafRows.of(leaves)
         self._terminals = rows.terminals(vertex_count, idle)
         self._rare = np.zeros(vertex_count, np.bool_) if rare is None else rare
         self._source, self._stranded = source, FAILS if decides else _DROP
         self._all = np.count_nonzero(self._terminals) if decides else -1
-        opens = rows.labels[:, 0] == rows.labels[:, 1]
-        opens = np.logical_or.reduceat(opens & (rows.labels[:, 0] >= 0), rows.starts[:-1])
-        self._arcs = opens & (rows.touches[:, 1] >= 0)
+        self._arcs = rows.links()
         tails, heads = rows.touches[self._arcs, :2].T
         self._degrees = np.column_stack(
             [np.bincount(ends, minlength=vertex_count) for ends in (heads, tails)]

@@ -85,7 +85,8 @@ class Distances:
         arrive[SOURCE] = depart[TARGET] = 0.0
         useful = arrive[:, None] + behind + depart < self._beyond
         useful[SOURCE, TARGET] = False
-        return np.concatenate(([[SOURCE, TARGET]], np.argwhere(useful)))
+        # Always by rows: another layout would have the kernel compiled a second time.
+        return np.ascontiguousarray(np.concatenate(([[SOURCE, TARGET]], np.argwhere(useful))))
 
     def root(self) -> States:
         root = np.zeros((1, 1 + self._layout.has_nodes), dtype=np.uint64)

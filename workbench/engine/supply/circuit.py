@@ -16,7 +16,7 @@ from workbench.engine.joins.leaves import Joinable
 from workbench.engine.joins.pairing import FEW, FEW_END, FIRST, MANY, MANY_END
 from workbench.engine.joins.reaching import Reaching
 from workbench.engine.joins.recording import record
-from workbench.engine.planning.tree_cost import UNIT, Numbers
+from workbench.engine.planning.tree_cost import Numbers
 from workbench.engine.planning.trees import Tree, TreeSearch
 from workbench.engine.runtime.compile import kernel
 from workbench.engine.supply.guesses import Guesses
@@ -54,7 +54,7 @@ class Circuit:
         """Refuses at once if the forecast is more than `patience` seconds."""
         kind = Reaching if directed else Connections
         specification = kind(guesses.vertex_count, guesses.leaves, source=guesses.hub)
-        tree = _plan(specification, guesses.switches, budget, patience, effort)
+        tree = _plan(specification, budget, patience, effort)
         recording = record(specification, tree, budget)
         joins, leaf_starts = recording.joins, recording.leaf_starts
         starts = np.r_[leaf_starts, leaf_starts[-1] + np.cumsum([join.size for join in joins])]
@@ -109,14 +109,11 @@ class Circuit:
         return [(first, min(first + step, count)) for first in range(0, count, step)]
 
 
-def _plan(
-    specification: Joinable, switches: list[int], budget: Budget, patience: float, effort: float
-) -> Tree:
+def _plan(specification: Joinable, budget: Budget, patience: float, effort: float) -> Tree:
     """However costly the best tree is, the search takes a few seconds at most."""
-    outline, seconds_per_pair = specification.outline, _SECONDS_PER_PAIR * specification.pair_cost
-    outline.bulk[switches], outline.agreement[switches] = UNIT // 2, 0.5
+    seconds_per_pair = _SECONDS_PER_PAIR * specification.pair_cost
     fitting = _FORECAST_MARGIN * budget.memory_limit / _BYTES_PER_PAIR
-    search, most = TreeSearch(outline), min(patience / seconds_per_pair, fitting)
+    search, most = TreeSearch(specification.outline), min(patience / seconds_per_pair, fitting)
     search.improve(budget, 1.0, _MANY_PAIRS)
     if search.cost > max(most, _FEW_PAIRS):
         raise OutOfMemory(f"The network is too wide for an exact answer. {budget.advice}")

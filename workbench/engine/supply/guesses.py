@@ -35,15 +35,14 @@ class Guesses:
     """The `leaves`, over vertices of which `hub` stands for all the sources.
 
     Each of their rows has a `component` and its `state`. The rows of a node's own leaf also have
-    that `node`, where others have -1, and say whether it is `cut_off`. `switches` are the vertices
-    that are only ever spared or struck: a group, a source that can fail, and so takes its links
-    down like a group, or either of two switches. The model has no exclusive groups.
+    that `node`, where others have -1, and say whether it is `cut_off`. A switch is a vertex that
+    is only ever spared or struck: a group, a source that can fail, and so takes its links down like
+    a group, or either of two switches. The model has no exclusive groups.
     """
 
     def __init__(self, model: FailureModel) -> None:
         self.hub, self.vertex_count = model.node_count, model.node_count + 1
         self.has_route = reached(model, np.ones(len(model.up), np.bool_))
-        self.switches: list[int] = []
         # A tree needs two leaves and the hub, even where the network has nothing to decide.
         self._leaves: dict[_Rows, list[tuple[int, ...]]] = defaultdict(list)
         self._leaves[_HUB_ROWS] += [(-1, self.hub)] * 2
@@ -77,7 +76,6 @@ class Guesses:
             if node in sources:
                 kind: _Kind = (_SPARED, _STRUCK) * fails
                 ends.append((self.hub, (_SERVED,), (node,) * fails))
-                self.switches += [node] * fails
             else:
                 kind = (_SERVED,) * has_route + (_OUT,) + (_FAILED,) * fails
                 ends.append((node, kind, ()))
@@ -94,10 +92,9 @@ class Guesses:
         return (self._gates[switches],)
 
     def _new_switch(self, rows: _Rows, component: int, *inputs: int) -> int:
-        self.switches.append(self.vertex_count)
         self._leaves[rows].append((component, *inputs, self.vertex_count))
         self.vertex_count += 1
-        return self.switches[-1]
+        return self.vertex_count - 1
 
     def _number_rows(self, model: FailureModel) -> None:
         self.leaves: list[Leaves] = []
