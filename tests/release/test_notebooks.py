@@ -1,4 +1,6 @@
 import re
+import tomllib
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -8,6 +10,7 @@ from workbench.model.bundled import bundled_folder
 
 FOLDER = bundled_folder("notebooks")
 NOTEBOOKS = [path for path in sorted(FOLDER.rglob("*.ipynb")) if "checkpoint" not in path.name]
+CLAIMS = tomllib.loads((Path(__file__).parents[1] / "course/claims.toml").read_text("utf-8"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -16,6 +19,7 @@ def test_a_notebook_runs(path, tmp_path, monkeypatch):
     monkeypatch.setenv("WORKBENCH_QUICK", "1")
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
+    notebook.cells += [nbformat.v4.new_code_cell(f"assert {c}") for c in CLAIMS.get(path.stem, [])]
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert outputs
