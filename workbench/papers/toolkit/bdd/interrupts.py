@@ -9,6 +9,7 @@ from __future__ import annotations
 import _thread
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,6 +29,11 @@ def _is_delicate(frame: FrameType) -> bool:
     )
 
 
+def _interrupt_again() -> None:
+    time.sleep(_SECONDS_TO_RETRY)
+    _thread.interrupt_main()
+
+
 @contextmanager
 def interrupts_outside_finalizers() -> Iterator[None]:
     """In this block, an interrupt that lands in a finalizer is sent again a moment later."""
@@ -39,7 +45,8 @@ def interrupts_outside_finalizers() -> Iterator[None]:
     def handle(number: int, frame: FrameType | None) -> None:
         callers = islice(traceback.walk_stack(frame), _FRAMES_SEARCHED)
         if any(_is_delicate(caller) for caller, _ in callers):
-            threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main).start()
+            # A Timer waits for its thread, and the retry could land there: still in the finalizer.
+            _thread.start_new_thread(_interrupt_again, ())
         else:
             previous(number, frame)
 
