@@ -112,6 +112,11 @@ def test_measured_lengths_agree_with_topohub():
         wb.with_p_from_length(wb.grid_network(2))
 
 
+def test_lengths_in_another_unit_are_not_silently_taken_as_km():
+    with pytest.warns(wb.WorkbenchWarning, match="length_unit is 'm'"):
+        wb.with_p_from_length(nx.Graph([(0, 1, {"length": 900})], length_unit="m"))
+
+
 def test_derived_q_keeps_its_digits():
     G = nx.Graph([(0, 1, {"length": 1e-9, "mtbf": 1e18})])
     assert wb.with_p_from_mtbf(G, mttr=3).edges[0, 1]["q"] == float(Fraction(3, 10**18 + 3))

@@ -12,7 +12,7 @@ import networkx as nx
 from workbench.io.account import account_of, attach
 from workbench.model.amounts import Amount, amounts, carried, require_amount
 from workbench.model.components import Components
-from workbench.model.errors import InputError, require_choice
+from workbench.model.errors import InputError, require_choice, warn
 from workbench.model.network import Network
 from workbench.model.probability import is_number, require_probability
 
@@ -61,6 +61,8 @@ def with_p_from_length(
         raise InputError("per_km must be above 0.")
     network = Network(G)
     if isinstance(length, str) and length == "length":
+        if (unit := G.graph.get("length_unit") or "km") != "km":
+            warn(f"The lengths are taken as km, but the graph's length_unit is {unit!r}.")
         _measure(network)
     rate = math.log(availability) / float(per_km)
     lengths = _amounts(network.links, "length", length)
