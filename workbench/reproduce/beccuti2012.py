@@ -57,8 +57,8 @@ class Beccuti2012(Paper):
     )
     misprints = (
         "Equation 4 says mincuts where it means minpaths.",
-        "Algorithms 1, 2 and 7 need a set of visited nodes on a network with cycles, and "
-        "Algorithm 2 needs a check of minimality.",
+        "Algorithms 1, 2 and 7 as printed loop on a network with cycles. The text adds a list of "
+        "visited nodes to the first two only.",
         "Algorithm 5 has its end-ifs misplaced. It is the ordinary OR.",
         "Algorithm 6 tests PF != 1 where it means PF != -1.",
         "Four accuracies do not follow from their own bounds: 31.85 in Table II, which is half "
@@ -143,7 +143,7 @@ class Beccuti2012(Paper):
             rows.append({
                 "network": name,
                 "unreliability": apart(paper["exact"], exact and Shown(exact, f"{exact:.5e}")),
-                "seconds": _in_seconds(paper["exact_time"], b.seconds if b else None),
+                "seconds": _in_seconds(paper["exact_time"], b.seconds if b and exact else None),
             })  # fmt: skip
         return rows
 
@@ -341,8 +341,8 @@ def _search(G: nx.Graph, paths: float, cuts: float) -> wb.Bounds:
 
 
 def _exact_row(paper: dict[str, str], found: dict[str, Any], recorded: dict[str, str]) -> Row:
-    peaks: dict[str, Shown | None] = dict.fromkeys([*_EXACT, "saving"])
-    from_record = []
+    peaks: dict[str, Shown | None] = dict.fromkeys(_EXACT)
+    from_record, saving = [], None
     for name, method in _EXACT.items():
         if result := found.get(method):
             peaks[name] = Shown(result.peak_size, f"{result.peak_size:,}")
@@ -350,15 +350,15 @@ def _exact_row(paper: dict[str, str], found: dict[str, Any], recorded: dict[str,
             peaks[name] = Shown(int(recorded[method]), f"{int(recorded[method]):,} †")
             from_record.append(name)
     if (zang := peaks["Zang"]) and (beccuti := peaks["Beccuti"]):
-        saving = zang.value / beccuti.value
-        peaks["saving"] = Shown(saving, f"{saving:.2f}" + " †" * bool(from_record))
-    printed = paper["zang_memory"], paper["memory"], paper["memory_reduction"]
+        times = zang.value / beccuti.value
+        saving = Shown(times, f"{times:.2f}" + " †" * bool(from_record))
     return {
         "network": label(paper),
-        "printed memory": dict(zip(peaks, printed, strict=True)),
         "our peak of BDD nodes": peaks,
+        "saving": Versus(paper["memory_reduction"], saving),
         "Zang: seconds": Versus(paper["zang_seconds"], time_of(found.get("zang"))),
         "Beccuti: seconds": Versus(paper["seconds"], time_of(found.get("beccuti-paths"))),
+        "printed memory": {"Zang": paper["zang_memory"], "Beccuti": paper["memory"]},
         "recorded (†)": ", ".join(from_record),
     }
 

@@ -177,7 +177,11 @@ class Silva2015(Paper):
 
     @figure("Figs. 5 and 7", "Time against the gap, to a target of 1e-6")
     def figures_5_and_7(self) -> Drawing:
-        """A line that ends left of the target ran out of time, or met the topological rules."""
+        """A line that ends left of the target ran out of time, or met the topological rules.
+
+        The paper's 2SDP leads at first on france, and misses the target on newyork within an hour.
+        Ours has no such lead, and gets there in minutes.
+        """
         picture, axes = footnoted(2)
         frames = [
             plot_time_by_gap(ax, f"Fig. {number}", name, self._race(name, _GAP), _GAP)
@@ -263,7 +267,7 @@ class Silva2015(Paper):
             if G:
                 b = bounded(G, method="atrb-sb", gap=_GAP, max_trees=30, time_budget=limit)
                 upper = _nine_digits(b.reliability.upper, upper=True)
-                rows.append(row | {"R_U": beside(paper["upper"], upper)})
+                rows.append(row | {"R_U": check(paper["upper"], upper)})
         return rows
 
     @table("The engine", "The exact values", ADDED)
