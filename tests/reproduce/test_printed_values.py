@@ -3,13 +3,14 @@
 import csv
 import math
 from functools import cache
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
 import workbench as wb
 from workbench.model.bundled import bundled_folder
-from workbench.reproduce import Beccuti2012, Bobbio2006, Bobbio2008, Kuo2007, Silva2015
+from workbench.reproduce import Beccuti2012, Bobbio2006, Bobbio2008, Kuo2007, Silva2015, running
 from workbench.reproduce.beccuti_networks import label, network, regular_network
 from workbench.reproduce.kuo2007 import benchmark
 
@@ -179,3 +180,10 @@ def test_silvas_bounds_and_ours_hold_the_exact_values():
 def test_the_papers_radius_gives_silvas_upper_bounds_to_the_digit():
     differences = column(Silva2015(time_budget=30).table_3_radius(), "R_U", "difference")
     assert list(differences.values()) == [0] * 7
+
+
+@pytest.mark.parametrize(("compiling", "reported"), [(True, 0.5), (False, 9.0)])
+def test_a_long_call_is_timed_again_only_if_it_compiled(compiling, reported, monkeypatch):
+    clock, times = iter([0.0, 8.5 * compiling]), iter([9.0, 0.5])
+    monkeypatch.setattr(running, "compile_seconds", lambda: next(clock))
+    assert running.fastest(lambda: SimpleNamespace(seconds=next(times))).seconds == reported

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -14,10 +13,10 @@ from workbench.analysis.bounds.connection_bounds import bounds
 from workbench.analysis.bounds.result import Bounds
 from workbench.analysis.common.reliability_result import Reliability
 from workbench.analysis.exact.reliability import reliability
-from workbench.io.generators import grid_network
 from workbench.model.errors import TooLargeError
 from workbench.model.problem import Floats
 from workbench.model.running.collector import collector_paused
+from workbench.model.running.compile_time import compile_seconds
 from workbench.reproduce.comparison import Shown, seconds
 
 T = TypeVar("T")
@@ -38,9 +37,10 @@ def time_of(result: Any) -> Shown | None:
 
 
 def fastest(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """The faster of two calls, unless the first is long: a first call loads compiled code."""
+    """The faster of two calls, unless the first is long and spent none of that compiling."""
+    compiled = compile_seconds()
     first = function(*arguments, **options)
-    if first.seconds > _WORTH_REPEATING:
+    if first.seconds > _WORTH_REPEATING and compile_seconds() == compiled:
         return first
     return min(first, function(*arguments, **options), key=lambda result: result.seconds)
 
@@ -72,11 +72,4 @@ def bounded(G: nx.Graph, terminals: Any = None, p: Any = None, **options: Any) -
 
 def by_engine(G: nx.Graph, terminals: Any = None, p: Any = None, **options: Any) -> Reliability:
     """`wb.reliability`, with no compiling in its time."""
-    _warm_up(G.is_directed())
     return fastest(reliability, G, terminals, p, **options)
-
-
-@cache
-def _warm_up(directed: bool) -> None:
-    G = grid_network(7, directed=directed)
-    reliability(G, G.graph["terminals"], 0.9)
