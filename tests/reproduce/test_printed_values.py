@@ -134,7 +134,7 @@ def test_recorded_counts_are_marked_and_are_what_a_run_gives(monkeypatch):
     monkeypatch.setenv("WORKBENCH_BDD", "cudd")
     table = Beccuti2012(time_budget=1e-6).table_1()
     assert set(table.text.loc["directed 12×12", "our peak of BDD nodes"].str[-1]) == {"†"}
-    assert table.frame["saving", "ours"].notna().sum() == 7
+    assert table.frame["saving", "ours"].notna().sum() == 8
     G = wb.grid_network(8, directed=True)
     for name, method in ("Zang", "zang"), ("Beccuti", "beccuti-paths"):
         peak = wb.reliability(G, G.graph["terminals"], 0.99, method=method).peak_size

@@ -33,7 +33,7 @@ from workbench.reproduce.comparison import (
 from workbench.reproduce.drawing import BRIDGE_ORDER, canvas, draw_function, draw_network
 from workbench.reproduce.exhibits import Drawing, Row
 from workbench.reproduce.paper import ADDED, AUDIT, STAND_IN, Paper, figure, table
-from workbench.reproduce.running import attempt, bounded, by_engine, time_of
+from workbench.reproduce.running import attempt, bounded, by_engine, fastest, time_of
 
 _SHORTEST_LIMIT = 0.02
 _ENGINE_GAP = 1e-6
@@ -168,7 +168,8 @@ class Beccuti2012(Paper):
     @table("Table III", "Bounds on large networks", STAND_IN)
     def table_3(self) -> list[Row]:
         """Under the same rules as Table II, with three pairs of time limits for each network. Only
-        the last network is the paper's own.
+        the last network is the paper's own. Its upper bound stays far above the printed one: our
+        limit includes building the BDD, for which the paper takes 32 minutes beyond its 4 seconds.
         """
         return [{"network": label(paper), **_interval(paper, b)} for paper, _, b in self._large]
 
@@ -299,7 +300,8 @@ class Beccuti2012(Paper):
         options = {"relative_gap": _ENGINE_GAP, "time_budget": self._patience}
         networks = {name: network(paper) for name, paper in papers.items()}
         return {
-            name: bounded(G, G.graph["terminals"], P, **options) for name, G in networks.items()
+            name: fastest(bounded, G, G.graph["terminals"], P, **options)
+            for name, G in networks.items()
         }
 
     def _exact_methods(self, grids: bool) -> list[Row]:

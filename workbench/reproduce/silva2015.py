@@ -198,7 +198,10 @@ class Silva2015(Paper):
 
     @figure("Fig. 8", "The gap on the large networks, with a target of 1e-5")
     def figure_8(self) -> Drawing:
-        """Lower is better, and SB is lowest. The paper allows each run 3600 s, and has italia."""
+        """A run ends at its first step past the target, so all bars below that line are equally
+        good. Above it, lower is better. The paper allows each run 3600 s, and has italia. Its 2BDD
+        and 2SDP miss the target on germany50 too, which ours reach at full size.
+        """
         names = self.pick(["india35"], *[["pioro40", "germany50", "ta2", "india35"]] * 2)
         gaps = {
             starred(name): {m: b.gap for m, b in self._race(name, 1e-5).items()} for name in names
