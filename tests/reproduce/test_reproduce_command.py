@@ -8,6 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
+import workbench as wb
 from workbench.cli import main
 from workbench.cli.commands.reproduce import NAMES
 from workbench.model.bundled import bundled_folder
@@ -76,7 +77,7 @@ def test_an_interrupt_ends_the_table_and_not_just_one_run():
     def interrupt(_):
         raise KeyboardInterrupt
 
-    G = running.grid_network(3)
+    G = wb.grid_network(3)
     with pytest.raises(KeyboardInterrupt):
         running.bounded(G, [(0, 0), (2, 2)], 0.9, method="beccuti", callback=interrupt)
 
